@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING
 from dash import Dash
 
 from treeorg_core import cli
-from treeorg_core.workspace.access import Access
+from treeorg_core.commands.access import Access
 from treeorg_core.workspace.store import Workspace
 
 if __package__ and not TYPE_CHECKING:
-    from .components import server, shell
+    from .components import shell
+    from .components.http import server
 else:
-    from components import server, shell
+    from components import shell
+    from components.http import server
 
 
 def create_app(workspace: Workspace, prefix: str = "/") -> Dash:

@@ -1,6 +1,6 @@
 // Functions that AG Grid's column settings can name.
 window.dashAgGridFunctions = {
-  // The same as p_value in treeorg_core/analysis/wording.py.
+  // The same as p_value in treeorg_core/wording.py.
   pValue(p) {
     if (p === null || p === undefined) return "–";
     if (p >= 0.001) return p.toPrecision(2);

@@ -27,10 +27,10 @@ from sklearn.metrics import adjusted_rand_score
 
 import treeorg_core as tc
 from treeorg_core.analysis.scores import score_folders
+from treeorg_core.builders import builders, graph
+from treeorg_core.builders.metrics import CorrelationMetric, L1Metric, Metric
+from treeorg_core.builders.ward import ward_tree
 from treeorg_core.cohorts.cohort import Cohort
-from treeorg_core.trees import builders, graph
-from treeorg_core.trees.metrics import CorrelationMetric, L1Metric, Metric
-from treeorg_core.trees.ward import ward_tree
 
 OUTSIDE = ("nki_150", "tcga_brca_rnaseq_shared", "sc_zeisel")
 NOT_OTHER_METHODS = ["k", "starting_recipe", "pyquest_coherence"]

@@ -24,7 +24,7 @@ from treeorg_core.cohorts.cohort import Cohort
 from treeorg_core.cohorts.options import Roles
 from treeorg_core.organization.settings import Settings
 from treeorg_core.workspace.layout import new_id
-from treeorg_core.workspace.pool import WorkerPool
+from treeorg_core.workspace.queue.local import WorkerPool
 from treeorg_core.workspace.store import Workspace
 from treeorg_core.workspace.stored_cohort import StoredCohort
 

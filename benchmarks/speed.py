@@ -22,13 +22,13 @@ from scipy.spatial.distance import pdist
 from sklearn.metrics import adjusted_rand_score
 
 import treeorg_core as tc
+from treeorg_core.builders import graph, metrics, neighbours
+from treeorg_core.builders.neighbours import exact_neighbours
+from treeorg_core.kernels import l1
+from treeorg_core.kernels.byte_l1 import all_byte_distances, as_bytes
+from treeorg_core.kernels.compiled import in_threads, kernel, one_blas_thread, thread_count
 from treeorg_core.organization.algorithm import tree_metric
 from treeorg_core.organization.warmup import warm_up
-from treeorg_core.transforms import l1
-from treeorg_core.transforms.byte_l1 import all_byte_distances, as_bytes
-from treeorg_core.transforms.compiled import in_threads, kernel, one_blas_thread, thread_count
-from treeorg_core.trees import graph, metrics, neighbours
-from treeorg_core.trees.neighbours import exact_neighbours
 
 GENES, SAMPLES, CLASSES = 2000, 1981, 7
 

@@ -1,1 +1,1 @@
-"""The dashboard: a module per panel."""
+"""The dashboard: a package for each screen, and what the screens share."""

@@ -10,20 +10,16 @@ from dash.development.base_component import Component
 from treeorg_core.errors import InputError
 from treeorg_core.workspace.store import Workspace
 
-from . import (
-    cohort_summary,
-    explorer,
-    job_panel,
-    library,
-    review,
-    routes,
-    settings_panel,
-    welcome,
-    workbench,
-)
+from . import job_panel
 from .address import HOME, Address, in_browser
+from .explorer import page as explorer
+from .http import routes
+from .review import page as review
+from .start import library, welcome
 from .views import Views
 from .widgets import THEME, notify, problem
+from .workbench import cohort_summary, settings_panel
+from .workbench import page as workbench
 
 # Dash has no file input of its own, and these must outlive each page. See assets/upload.js.
 INDEX = """<!DOCTYPE html>

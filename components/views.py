@@ -7,12 +7,13 @@ from functools import lru_cache
 from importlib import import_module
 from threading import Lock, Thread
 
-from treeorg_core.analysis import colours
-from treeorg_core.analysis.exploration import Exploration, Folder
 from treeorg_core.analysis.markers import folder_markers
-from treeorg_core.analysis.multiscale import Smoothing
 from treeorg_core.analysis.stability import Stability
 from treeorg_core.organization.settings import Axis
+from treeorg_core.views import colours
+from treeorg_core.views.folders import Folder
+from treeorg_core.views.tiles import Smoothing
+from treeorg_core.views.view import Exploration
 from treeorg_core.workspace.findings import Findings
 from treeorg_core.workspace.records import RunRecord
 from treeorg_core.workspace.store import Workspace

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import treeorg_core as tc
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
@@ -17,3 +19,27 @@ def shared():
     if not (folder / "cohorts").is_dir():
         pytest.skip(f"no shared data at {folder}; set TREEORG_SHARED")
     return folder.resolve()
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write text (as UTF-8, line ends untouched) or bytes to a file, and give its path."""
+
+    def write(content, name="matrix.txt"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def read(write):
+    """Read a matrix, and any clinical tables, from their content."""
+
+    def read(matrix, *clinical, **options):
+        tables = [write(table, f"clinical{i}.txt") for i, table in enumerate(clinical, 1)]
+        return tc.read_cohort(write(matrix), tables, **options)
+
+    return read

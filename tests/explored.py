@@ -13,9 +13,9 @@ import pandas as pd
 import pytest
 
 import treeorg_core as tc
-from treeorg_core.analysis.exploration import Exploration
 from treeorg_core.cohorts.options import Roles
 from treeorg_core.organization.settings import Settings
+from treeorg_core.views.view import Exploration
 
 AWKWARD = [
     *("=1+1", "<b>x</b>", "$x^2$", "007", "7", "1E5", "NA", "SEPT2", "@a", "-b", "'=c"),

@@ -33,7 +33,7 @@ def executors(parent=None):
     found = []
     for child in psutil.Process(parent).children():
         with suppress(psutil.Error):
-            if "treeorg_core.workspace.executor" in child.cmdline():
+            if "treeorg_core.workspace.queue.executor" in child.cmdline():
                 found.append(child)
     return sorted(found, key=lambda child: (child.create_time(), child.pid))
 

@@ -8,3 +8,8 @@ Progress = Callable[[str, float], None]
 
 def silent(stage: str, fraction: float) -> None:
     """Report to nobody."""
+
+
+def share(progress: Progress, start: float, stop: float) -> Progress:
+    """Report one step's progress as a part of the whole."""
+    return lambda stage, fraction: progress(stage, start + fraction * (stop - start))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from treeorg_core.analysis.exploration import Folder
+from treeorg_core.views.folders import Folder
 
 from .base import FAINT, GRID, Figure, Trace, bare_axis, figure, plain, translucent
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from treeorg_core.analysis import colours
-from treeorg_core.analysis.exploration import NOUNS, Folder
-from treeorg_core.cohorts.wording import counted
 from treeorg_core.organization.settings import Axis
+from treeorg_core.views import colours
+from treeorg_core.views.folders import Folder
+from treeorg_core.views.view import NOUNS
+from treeorg_core.wording import counted
 
 from ..address import folder_key
 from .base import DIMMED, Trace, plain

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from treeorg_core.analysis import colours
-from treeorg_core.analysis.exploration import Exploration, Folder
-from treeorg_core.analysis.tracks import Track
+from treeorg_core.views import colours
+from treeorg_core.views.folders import Folder
+from treeorg_core.views.tracks import Track
+from treeorg_core.views.view import Exploration
 
 from ..address import folder_key
 from .base import GRID, Figure, bare_axis, figure, plain

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from treeorg_core.analysis.exploration import Exploration, Folder
+from treeorg_core.views.folders import Folder
+from treeorg_core.views.view import Exploration
 
 from .base import Figure, figure, plain, translucent
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from treeorg_core.analysis.exploration import Exploration
-from treeorg_core.analysis.overview import Blocks
 from treeorg_core.organization.settings import Axis
+from treeorg_core.views.tiles import Blocks
+from treeorg_core.views.view import Exploration
 
 from .base import bare_axis, plain, told_apart
 

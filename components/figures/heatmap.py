@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from treeorg_core.analysis import colours
-from treeorg_core.analysis.exploration import Folder
-from treeorg_core.analysis.multiscale import Smoothing
-from treeorg_core.analysis.overview import Blocks
 from treeorg_core.organization.settings import AXES, Axis
+from treeorg_core.views import colours
+from treeorg_core.views.folders import Folder
+from treeorg_core.views.tiles import Blocks, Smoothing
 
 from .base import FAINT, Figure, Trace, figure, plain
 from .dendrogram import Dendrogram

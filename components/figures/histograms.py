@@ -6,8 +6,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from treeorg_core.analysis.exploration import Folder
-from treeorg_core.analysis.tracks import Track
+from treeorg_core.views.folders import Folder
+from treeorg_core.views.tracks import Track
 
 from ..address import folder_key
 from .base import DIMMED, FAINT, Figure, Trace, bare_axis, figure, plain, told_apart, translucent

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from treeorg_core.analysis.exploration import Folder
 from treeorg_core.analysis.survival import SurvivalCurve, time_ticks
+from treeorg_core.views.folders import Folder
 
 from ..address import folder_key
 from .base import DIMMED, FAINT, GRID, Figure, Trace, bare_axis, figure, plain, translucent

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import treeorg_core as tc
-from tests.explored import benjamini_hochberg, explored
 from treeorg_core.analysis.associations import clinical_associations
+
+from ..explored import benjamini_hochberg, explored
 
 
 def first_folder(sizes, clinical, **roles):

@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 from scipy.stats.contingency import association, crosstab
 
-from tests.explored import explored
 from treeorg_core.analysis.batches import batch_columns, batch_effect
+
+from ..explored import explored
 
 FOLDERS = np.arange(600) % 3
 

@@ -7,11 +7,11 @@ import pytest
 from scipy.cluster.hierarchy import to_tree
 
 import treeorg_core as tc
-from treeorg_core.analysis.colours import TWO_CLASSES
-from treeorg_core.analysis.exploration import Exploration
-from treeorg_core.analysis.overview import Blocks, Overview, save_overview
-from treeorg_core.analysis.tracks import default_tracks, make_track
 from treeorg_core.cohorts.example import simulated_cohort
+from treeorg_core.views.colours import TWO_CLASSES
+from treeorg_core.views.tiles import Blocks, Overview, save_overview
+from treeorg_core.views.tracks import default_tracks, make_track
+from treeorg_core.views.view import Exploration
 
 
 @pytest.fixture(scope="module")

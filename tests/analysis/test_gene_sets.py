@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import treeorg_core as tc
-from tests.explored import benjamini_hochberg
+
+from ..explored import benjamini_hochberg
 
 GMT = "first\tabout it\tA\tB\tC d\t\t\nsecond\t\tB\tB\tE\n\nempty\tnone\n"
 SETS = {"first": ("A", "B", "C d"), "second": ("B", "E")}

@@ -6,8 +6,9 @@ from scipy.optimize import minimize
 from scipy.stats import norm
 
 import treeorg_core as tc
-from tests.explored import benjamini_hochberg, explored
 from treeorg_core.analysis.hazards import folder_hazard, pairwise_log_rank
+
+from ..explored import benjamini_hochberg, explored
 
 RNG = np.random.default_rng(0)
 FOLDERS = RNG.permutation(np.arange(150) % 3)

@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 import treeorg_core as tc
-from treeorg_core.analysis.exploration import Exploration
-from treeorg_core.analysis.lookup import find, pasted_names
+from treeorg_core.cohorts.selection import pasted_names
+from treeorg_core.views.search import find
+from treeorg_core.views.view import Exploration
 
 
 @pytest.fixture(scope="module")

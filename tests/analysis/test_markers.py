@@ -3,10 +3,11 @@ import pytest
 from scipy.stats import ttest_ind
 
 import treeorg_core as tc
-from tests.explored import given_run
-from tests.planted import planted_cohort
-from treeorg_core.analysis.exploration import Exploration
 from treeorg_core.analysis.markers import folder_markers, marker_genes, profile
+from treeorg_core.views.view import Exploration
+
+from ..explored import given_run
+from ..planted import planted_cohort
 
 VALUES, MODULES, SUBTYPES = planted_cohort()
 

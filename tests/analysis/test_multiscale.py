@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import treeorg_core as tc
-from treeorg_core.analysis.multiscale import Multiscale, Smoothing
-from treeorg_core.analysis.overview import Blocks
+from treeorg_core.views.tiles import Blocks, Multiscale, Smoothing
 
 
 @pytest.fixture(scope="module")

@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 import treeorg_core as tc
-from treeorg_core.analysis.exploration import Folder
-from treeorg_core.analysis.placed_cohort import PlacedCohort
 from treeorg_core.cohorts.options import Roles
+from treeorg_core.views.folders import Folder
+from treeorg_core.views.placed_cohort import PlacedCohort
 
 FOLDERS = [
     Folder("samples", i, start, stop, str(i + 1), "", "#000000")

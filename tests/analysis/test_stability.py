@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import treeorg_core as tc
-from tests.planted import planted_cohort
-from treeorg_core.analysis.exploration import Exploration
 from treeorg_core.analysis.stability import FILE, Stability
 from treeorg_core.organization.baseline import average_linkage
 from treeorg_core.organization.settings import Settings
+from treeorg_core.views.view import Exploration
+
+from ..planted import planted_cohort
 
 PLANTED, NOISE = planted_cohort()[0], planted_cohort(signal=0)[0]
 
@@ -39,7 +40,7 @@ def test_a_refinement_is_judged_on_its_own_samples():
 
 def test_average_linkage_is_repeated_by_average_linkage(monkeypatch):
     result = average_linkage(PLANTED, Settings())
-    monkeypatch.delattr("treeorg_core.organization.resampling.organize")
+    monkeypatch.delattr("treeorg_core.analysis.resampling.organize")
     assert (tc.measure_stability(result).sample_folders(3) > 0.9).all()
 
 

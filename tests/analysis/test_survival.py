@@ -6,7 +6,7 @@ from scipy import stats
 import treeorg_core as tc
 from treeorg_core.analysis.scores import score_folders
 from treeorg_core.analysis.survival import time_ticks
-from treeorg_core.analysis.wording import p_value
+from treeorg_core.wording import p_value
 
 
 @pytest.fixture(scope="module")

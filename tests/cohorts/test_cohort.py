@@ -8,12 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.cohorts.tables import assert_noted, text
 from treeorg_core import Cohort, InputError, organize, refine
 from treeorg_core.cohorts.options import AmbiguousInput, Selection
 from treeorg_core.cohorts.scale import guess_scale
-from treeorg_core.cohorts.spreadsheet_text import protect, unprotect
 from treeorg_core.cohorts.storage import load_cohort, save_cohort
+from treeorg_core.reading.spreadsheet_text import protect, unprotect
+
+from ..reading.tables import assert_noted, text
 
 COUNTS = "gene,symbol,007,7,NA\nENSG01.2,TP53,100,0,7\nENSG02,MYC,5,60,1\nENSG03,,1,2,NA\n"
 CLINICAL = "sample,tissue,time,event\n007,Tumour,5,1\n7,Normal,6,1\nNA,,7,0\n"

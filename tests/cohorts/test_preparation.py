@@ -4,9 +4,10 @@ import pytest
 from scipy.stats import zscore
 
 import treeorg_core as tc
-from tests.planted import planted_cohort
 from treeorg_core.cohorts.cohort import Cohort
 from treeorg_core.organization.settings import PRESETS
+
+from ..planted import planted_cohort
 
 
 def organized(values, scale="log", preset="paper", **options):

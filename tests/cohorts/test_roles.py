@@ -1,9 +1,10 @@
 import pytest
 
-from tests.cohorts.tables import assert_noted, text
 from treeorg_core import InputError
 from treeorg_core.cohorts.options import AmbiguousInput, Roles
 from treeorg_core.cohorts.roles import endpoints, survival_problem
+
+from ..reading.tables import assert_noted, text
 
 ABC = ["A", "B", "C"]
 

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 import treeorg_core as tc
-from tests.explored import page_parts, repeat
-from tests.planted import planted_cohort
 from treeorg_core.cli import main
+
+from ..explored import page_parts, repeat
+from ..planted import planted_cohort
 
 VALUES, MODULES, SUBTYPES = planted_cohort(genes=60, samples=48)
 MATRIX, CLINICAL = "my 'matrix' $HOME.tsv", "-clinical;.tsv"

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.planted import as_sets, planted_cohort
 from treeorg_core.cli import main
+
+from ..planted import as_sets, planted_cohort
 
 VALUES, _, SUBTYPES = planted_cohort(genes=60, samples=90)
 VALUES = VALUES + 7

@@ -11,7 +11,7 @@ from components.figures.frame import Frame, Viewport
 from components.figures.heatmap import Colouring, cells, surroundings
 from components.figures.histograms import histograms
 from components.figures.survival import survival_curves
-from treeorg_core.analysis.exploration import Exploration
+from treeorg_core.views.view import Exploration
 
 COLOURING = Colouring("blue-red", 2, "z")
 

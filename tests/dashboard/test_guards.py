@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 import pytest
 
 from app import create_app
-from components import guards
+from components.http import guards
+from treeorg_core.commands.access import Access
 from treeorg_core.errors import InputError
-from treeorg_core.workspace.access import Access
 from treeorg_core.workspace.store import Workspace
 
 from ..processes import Server

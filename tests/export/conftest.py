@@ -6,11 +6,12 @@ import pandas as pd
 import pytest
 
 import treeorg_core as tc
-from tests.explored import AWKWARD, given_run
-from tests.planted import planted_cohort
-from treeorg_core.analysis.exploration import Exploration
 from treeorg_core.cohorts.options import Roles
 from treeorg_core.export.downloads import DOWNLOADS, Subject
+from treeorg_core.views.view import Exploration
+
+from ..explored import AWKWARD, given_run
+from ..planted import planted_cohort
 
 
 @pytest.fixture(scope="session")

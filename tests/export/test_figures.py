@@ -11,10 +11,11 @@ import pytest
 from PIL import Image
 
 import treeorg_core as tc
-from tests.explored import AWKWARD, given_run
-from treeorg_core.analysis import colours
-from treeorg_core.analysis.exploration import Exploration
-from treeorg_core.analysis.wording import p_value
+from treeorg_core.views import colours
+from treeorg_core.views.view import Exploration
+from treeorg_core.wording import p_value
+
+from ..explored import AWKWARD, given_run
 
 
 def texts(svg):

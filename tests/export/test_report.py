@@ -3,12 +3,13 @@ from dataclasses import replace
 import pytest
 
 import treeorg_core as tc
-from tests.explored import AWKWARD, page_parts
 from treeorg_core.analysis import cautions
-from treeorg_core.analysis.exploration import Exploration
 from treeorg_core.export.methods import methods_paragraph
 from treeorg_core.organization.baseline import average_linkage
 from treeorg_core.organization.settings import Settings
+from treeorg_core.views.view import Exploration
+
+from ..explored import AWKWARD, page_parts
 
 
 @pytest.fixture(scope="module")

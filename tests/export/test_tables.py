@@ -8,9 +8,10 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import treeorg_core as tc
-from tests.explored import AWKWARD, given_run
-from treeorg_core.cohorts.spreadsheet_text import unprotect
 from treeorg_core.export.downloads import DOWNLOADS, Subject, available
+from treeorg_core.reading.spreadsheet_text import unprotect
+
+from ..explored import AWKWARD, given_run
 
 
 def rows_of(tsv):

@@ -1,9 +1,10 @@
 import pytest
 from scipy.cluster.hierarchy import fcluster, linkage
 
-from tests.planted import as_sets, planted_cohort
 from treeorg_core.organization.baseline import average_linkage
 from treeorg_core.organization.settings import Settings
+
+from ..planted import as_sets, planted_cohort
 
 
 @pytest.mark.parametrize("axis", ["samples", "features"])

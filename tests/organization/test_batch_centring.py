@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 import treeorg_core as tc
-from tests.planted import planted_cohort
 from treeorg_core.organization.batch_centring import on_record
+
+from ..planted import planted_cohort
 
 VALUES, _, SUBTYPES = planted_cohort()
 BATCH = np.arange(90) % 3

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 import treeorg_core as tc
-from tests.planted import as_sets, planted_cohort
 from treeorg_core.organization.refinement_result import load_refinement, save_refinement
 from treeorg_core.transforms.haar import haar_transform
+
+from ..planted import as_sets, planted_cohort
 
 CLASSES = np.arange(120) % 2
 MODULES = [np.random.default_rng(seed).permutation(np.arange(90) % 3) for seed in (1, 2)]

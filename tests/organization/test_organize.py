@@ -10,8 +10,9 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import treeorg_core as tc
-from tests.planted import planted_cohort
 from treeorg_core.organization.settings import MAX_DENSE_ITEMS, Settings
+
+from ..planted import planted_cohort
 
 both_presets = pytest.mark.parametrize("preset", ["robust", "paper"])
 

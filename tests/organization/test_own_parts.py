@@ -6,7 +6,8 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
 import treeorg_core as tc
-from tests.planted import as_sets, planted_cohort
+
+from ..planted import as_sets, planted_cohort
 
 VALUES, MODULES, SUBTYPES = planted_cohort()
 

@@ -3,7 +3,8 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import treeorg_core as tc
-from tests.planted import planted_cohort
+
+from ..planted import planted_cohort
 
 
 def members(folders, like):

@@ -10,8 +10,9 @@ from scipy.spatial.distance import cdist, squareform
 from sklearn.neighbors import KNeighborsClassifier
 
 import treeorg_core as tc
-from tests.planted import as_sets, planted_cohort, random_levels
 from treeorg_core.organization.insertion_result import load_insertion, save_insertion
+
+from ..planted import as_sets, planted_cohort, random_levels
 
 VALUES, _, SUBTYPES = planted_cohort(samples=210)
 VALUES = VALUES + np.linspace(4, 9, 120)[:, None]

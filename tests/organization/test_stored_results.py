@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import treeorg_core as tc
-from tests.planted import planted_cohort
-from treeorg_core.organization.storage import load_organization, save_organization
+from treeorg_core.runs.storage import load_organization, save_organization
+
+from ..planted import planted_cohort
 
 
 @pytest.fixture
@@ -45,5 +46,5 @@ def test_absent_damaged_and_newer_results_are_refused(saved, tmp_path):
 
 
 def test_loading_needs_no_compiler():
-    code = "import sys, treeorg_core.organization.storage; sys.exit('numba' in sys.modules)"
+    code = "import sys, treeorg_core.runs.storage; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import treeorg_core as tc
-from tests.planted import random_levels
 from treeorg_core.transforms.nearest import LearnedMetric, l1_between
+
+from ..planted import random_levels
 
 sizes, seeds, exponents = st.integers(2, 25), st.integers(0, 999), st.floats(-2, 2)
 

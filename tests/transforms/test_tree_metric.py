@@ -5,9 +5,10 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
 import treeorg_core as tc
-from tests.planted import random_levels
+from treeorg_core.kernels.l1 import l1_distances
 from treeorg_core.transforms.haar import haar_transform
-from treeorg_core.transforms.l1 import l1_distances
+
+from ..planted import random_levels
 
 sizes, seeds = st.integers(2, 30), st.integers(0, 999)
 

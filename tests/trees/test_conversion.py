@@ -8,7 +8,8 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
 import treeorg_core as tc
-from tests.planted import as_sets, random_levels
+
+from ..planted import as_sets, random_levels
 
 sizes, seeds = st.integers(2, 30), st.integers(0, 999)
 

@@ -3,8 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import treeorg_core as tc
-from tests.planted import as_sets, random_levels
 from treeorg_core.trees.grafting import Graft, grafted, regrouped
+
+from ..planted import as_sets, random_levels
 
 sizes, seeds = st.integers(4, 40), st.integers(0, 999)
 

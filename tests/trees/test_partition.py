@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.cluster import hierarchy
 
-from tests.planted import as_sets, random_levels
 from treeorg_core import InputError, PartitionTree
+
+from ..planted import as_sets, random_levels
 
 random_trees = st.builds(random_levels, st.integers(2, 40), st.integers(0, 999))
 

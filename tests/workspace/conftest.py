@@ -1,6 +1,6 @@
 import pytest
 
-from treeorg_core.workspace.pool import WorkerPool
+from treeorg_core.workspace.queue.local import WorkerPool
 from treeorg_core.workspace.store import Workspace
 
 

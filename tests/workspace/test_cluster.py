@@ -11,8 +11,8 @@ import pytest
 import redis
 
 from treeorg_core.organization.settings import Settings
-from treeorg_core.workspace.cluster import CeleryQueue, celery_app
 from treeorg_core.workspace.jobs import Job
+from treeorg_core.workspace.queue.cluster import CeleryQueue, celery_app
 from treeorg_core.workspace.store import Workspace
 
 from ..processes import TREEORG, Redis, Server, cluster_worker, free_port, is_gone, until

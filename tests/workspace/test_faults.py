@@ -10,7 +10,7 @@ import pytest
 
 from treeorg_core.organization.settings import Settings
 from treeorg_core.workspace.jobs import Job
-from treeorg_core.workspace.pool import WorkerPool
+from treeorg_core.workspace.queue.local import WorkerPool
 from treeorg_core.workspace.store import Workspace
 
 from ..conftest import ROOT

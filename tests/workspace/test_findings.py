@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 import treeorg_core as tc
-from treeorg_core.analysis.exploration import Exploration
 from treeorg_core.cohorts.options import ReadOptions, Selection
 from treeorg_core.export.downloads import DOWNLOADS
 from treeorg_core.organization.settings import Settings
-from treeorg_core.organization.storage import load_organization
+from treeorg_core.runs.storage import load_organization
+from treeorg_core.views.view import Exploration
 from treeorg_core.workspace.findings import Findings
 from treeorg_core.workspace.merges import start_refine_all
 from treeorg_core.workspace.records import NotFound

@@ -7,7 +7,7 @@ import pytest
 from treeorg_core.organization.organize import organize
 from treeorg_core.organization.settings import Settings
 from treeorg_core.organization.warmup import warm_up
-from treeorg_core.workspace.memory import working_bytes
+from treeorg_core.runs.memory import working_bytes
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from treeorg_core.workspace.findings import Findings
-from treeorg_core.workspace.pool import WorkerPool
+from treeorg_core.workspace.queue.local import WorkerPool
 from treeorg_core.workspace.store import Workspace
 
 from ..conftest import ROOT

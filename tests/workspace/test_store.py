@@ -17,10 +17,11 @@ import pytest
 
 from treeorg_core.errors import InputError
 from treeorg_core.organization.settings import Settings
-from treeorg_core.workspace import backlog, housekeeping
+from treeorg_core.workspace import backlog
 from treeorg_core.workspace.jobs import Job, seal
-from treeorg_core.workspace.local_queue import LocalQueue
-from treeorg_core.workspace.logs import DiscreetFormatter
+from treeorg_core.workspace.queue import housekeeping
+from treeorg_core.workspace.queue.local import LocalQueue
+from treeorg_core.workspace.queue.logs import DiscreetFormatter
 from treeorg_core.workspace.records import NotFound, QueueFull, Unreadable
 from treeorg_core.workspace.store import Workspace
 
@@ -201,7 +202,6 @@ def test_the_log_tells_where_a_fault_was_but_not_its_message():
 
 
 def test_the_server_side_does_not_import_numba():
-    code = (
-        "import sys, treeorg_core.workspace.store, treeorg_core.workspace.pool; print(*sys.modules)"
-    )
+    modules = "treeorg_core.workspace.store, treeorg_core.workspace.queue.local"
+    code = f"import sys, {modules}; print(*sys.modules)"
     assert "numba" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -1,1 +1,1 @@
-"""What is measured on an organization once it exists."""
+"""Statistics on folders, labels and survival."""

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..cohorts.columns import value_text
+from ..cohorts.columns import is_amount, value_text
 from ..cohorts.endpoints import endpoints
 from ..cohorts.patients import is_patient_column
+from ..views.folders import Folder
+from ..views.view import Exploration
 from .corrections import with_q_values
-from .exploration import Exploration, Folder
-from .tracks import is_amount
 
 _MOST_CLASSES = 50
 _LEAST_EXPECTED = 5

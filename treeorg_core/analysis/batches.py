@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..cohorts.columns import name_words
-from ..cohorts.wording import quoted
-from .exploration import Exploration
+from ..views.view import Exploration
+from ..wording import quoted
 
 _TECHNICAL = re.compile(
     r"\b((\w*batch|plate|site|cent(er|re)|lab|lane|flow ?cell|chip|slide|platform|instrument"

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..cohorts.columns import category_text
-from ..cohorts.wording import counted, listed, quoted
+from ..cohorts.columns import category_text, natural_order
 from ..errors import InputError
+from ..views.folders import Folder
+from ..views.view import Exploration
+from ..wording import counted, listed, quoted
 from .associations import is_known, is_measurement
 from .corrections import with_q_values
-from .exploration import Exploration, Folder
 from .survival import checked_survival, in_testable_group
-from .tracks import natural_order
 
 Against = Literal["rest", "sibling"]
 

@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .exploration import Exploration, Folder
+from ..views.folders import Folder
+from ..views.view import Exploration
 
 MOST_MARKERS = 100
 LEAST_EFFECT = 0.5

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..organization.result import Organization
 from ..organization.settings import AXES, Axis
-from .exploration import Folder
+from ..views.folders import Folder
 
 UNSTABLE_BELOW = 0.65
 REPEATS = 20

@@ -1,1 +1,1 @@
-"""The cohort: reading it, joining its clinical data, preparing its matrix."""
+"""The Cohort: its roles, its selection and the preparation of its matrix."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from ..errors import InputError
-from .wording import listed, quoted
+from ..wording import listed, quoted
 
 _NOT_IN_KEYS = re.compile(r"[\W_]+")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
@@ -44,3 +44,17 @@ def find_column(name: str, columns: Iterable[str]) -> str:
         return alike[0]
     fix = f"Choose one of: {listed(known, 30)}." if known else "Add a clinical table that has it."
     raise InputError(f"There is no clinical column {quoted(name)}. {fix}")
+
+
+def natural_order(text: str) -> list[str | int]:
+    """A sort key under which "stage 2" comes before "stage 10"."""
+    parts = re.split(r"([0-9]{1,18})", text.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+_MOST_NUMERIC_CLASSES = 10
+
+
+def is_amount(column: pd.Series) -> bool:
+    """Whether a column measures something, unlike a grade or a site number."""
+    return bool(pd.api.types.is_numeric_dtype(column) and column.nunique() > _MOST_NUMERIC_CLASSES)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
+from ..wording import quoted
 from .columns import name_key, name_words
 from .events import guess_event_values, split_legend
-from .wording import quoted
 
 _TIME_WORD = re.compile(
     r"times?|t|futime|followup|fu|duration|tte|(day|week|month|mo|mth|year|yr)s?"

@@ -113,3 +113,6 @@ class Reading(_Record):
 
 def _frozen(value: Any) -> Any:
     return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
+
+
+Preset = Literal["robust", "paper"]

@@ -9,10 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..organization.settings import Preset
-from ..trees.partition import Floats, Indices
-from .options import Scale
-from .wording import counted
+from ..kernels.arrays import Floats, Indices
+from ..wording import counted
+from .options import Preset, Scale
 
 _BLOCK_CELLS = 250_000
 _LARGEST_VALUE = 1e15

@@ -9,6 +9,7 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from ..errors import InputError
+from ..wording import counted, listed, quoted
 from .columns import category_text as category_text
 from .columns import find_column, name_key
 from .endpoints import Endpoint as Endpoint
@@ -16,7 +17,6 @@ from .endpoints import endpoints as endpoints
 from .events import event_codes, guess_event_values, likely_time_unit, stated_time_unit
 from .options import Roles
 from .patients import is_patient_column, one_sample_per_patient
-from .wording import counted, listed, quoted
 
 if TYPE_CHECKING:
     from .cohort import Cohort

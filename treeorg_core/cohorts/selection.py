@@ -1,15 +1,16 @@
 """Resolve a user's choice of samples and genes to positions in a cohort."""
 
 import re
+from collections.abc import Container
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..wording import counted, listed, quoted
 from .columns import category_text, find_column
 from .options import Selection
-from .wording import counted, listed, quoted
 
 Mask = NDArray[np.bool_]
 
@@ -76,3 +77,19 @@ def without_version(gene: str) -> str:
     """An Ensembl or RefSeq id without its version; any other id as it is."""
     match = re.fullmatch(r"(ENS[A-Z]*\d+|[NX][MR]_\d+)\.\d+", gene)
     return match[1] if match else gene
+
+
+def pasted_names(text: str | None, known: Container[str]) -> tuple[str, ...]:
+    """Split at lines, then commas, then spaces, but never a piece that is a `known` name."""
+
+    def split(piece: str, separators: tuple[str, ...]) -> list[str]:
+        piece = piece.strip()
+        if piece in known:
+            return [piece]
+        if not separators:
+            return [piece.strip("\"'")]
+        return [
+            name for part in re.split(separators[0], piece) for name in split(part, separators[1:])
+        ]
+
+    return tuple(dict.fromkeys(filter(None, split(text or "", (r"[\r\n\t]", "[,;]", r"\s")))))

@@ -4,9 +4,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 from io import TextIOWrapper
 
-from ..cli_reading import add_reading_arguments, read_from_arguments
 from ..errors import InputError
 from ..progress import silent
+from .reading import add_reading_arguments, read_from_arguments
 from .terminal import print_notes
 
 

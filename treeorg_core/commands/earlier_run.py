@@ -7,7 +7,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..export.run_folder import ORGANIZATION, SYMBOLS
 from ..organization.result import Organization
-from ..organization.storage import load_organization
+from ..runs.storage import load_organization
 
 
 @dataclass(frozen=True, eq=False)

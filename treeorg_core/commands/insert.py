@@ -7,9 +7,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from ..cli_reading import add_reading_arguments, read_from_arguments
 from ..errors import InputError
-from .terminal import print_notes, progress_bar, share
+from ..progress import share
+from .reading import add_reading_arguments, read_from_arguments
+from .terminal import print_notes, progress_bar
 
 if TYPE_CHECKING:
     from ..cohorts.cohort import Cohort

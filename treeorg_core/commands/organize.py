@@ -8,14 +8,14 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..cli_reading import add_reading_arguments, read_from_arguments
 from ..cohorts.options import ReadOptions, Selection
 from ..errors import InputError
 from ..export.recipe import Flag, Recipe
 from ..organization.settings import AXES, PRESETS, WEIGHTINGS, Axis, Settings
-from ..progress import Progress
+from ..progress import Progress, share
 from . import variants
-from .terminal import print_notes, progress_bar, share
+from .reading import add_reading_arguments, read_from_arguments
+from .terminal import print_notes, progress_bar
 
 if TYPE_CHECKING:
     from ..cohorts.cohort import Cohort
@@ -68,9 +68,9 @@ def _add_findings(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     settings = _settings(args)
     _check_combination(args)
-    from ..analysis.gene_sets import read_gmt
     from ..export.run_folder import check_out, summarize, write_run_folder
     from ..export.subject import Subject
+    from ..reading.gene_sets import read_gmt
 
     check_out(args.out)
     gene_sets = read_gmt(args.gene_sets) if args.gene_sets else None
@@ -91,7 +91,7 @@ def run(args: Namespace) -> None:
             gene_sets_name=str(args.gene_sets or ""),
         )
         if args.stability:
-            from ..organization.resampling import measure_stability
+            from ..analysis.resampling import measure_stability
 
             stability = measure_stability(result, progress=share(progress, 0.1, 0.9))
             subject = replace(subject, stability=stability)
@@ -105,7 +105,7 @@ def run(args: Namespace) -> None:
 def _organized(
     args: Namespace, cohort: "Cohort", settings: Settings, progress: Progress
 ) -> variants.Outcome:
-    from ..workspace.memory import check_memory
+    from ..runs.memory import check_memory
 
     dense = replace(settings, preset="paper") if args.average_linkage else settings
     check_memory(dense, *cohort.values.shape)

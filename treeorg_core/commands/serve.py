@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
-from ..workspace.access import Access
+from .access import Access
 from .service import add_service_arguments, become_service, require_cluster
 
 if TYPE_CHECKING:
@@ -66,10 +66,10 @@ def run(args: Namespace) -> None:
 
 def _running_jobs(args: Namespace) -> AbstractContextManager[object]:
     if args.broker:
-        from ..workspace.cluster import dispatching
+        from ..workspace.queue.cluster import dispatching
 
         return dispatching(args.data_dir, args.broker)
-    from ..workspace.pool import WorkerPool
+    from ..workspace.queue.local import WorkerPool
 
     return WorkerPool(args.data_dir, args.workers or 2)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from platformdirs import user_data_dir
 
 from ..errors import InputError
-from ..workspace import logs
+from ..workspace.queue import logs
 
 
 def add_service_arguments(parser: ArgumentParser) -> None:

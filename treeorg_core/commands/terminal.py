@@ -28,11 +28,6 @@ def progress_bar() -> Iterator[Progress]:
         yield report
 
 
-def share(progress: Progress, start: float, stop: float) -> Progress:
-    """Report one step's progress as a part of the whole."""
-    return lambda stage, fraction: progress(stage, start + fraction * (stop - start))
-
-
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         print(f"note: {note}", file=sys.stderr)

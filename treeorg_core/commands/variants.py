@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..organization.settings import AXES, Settings
-from ..progress import Progress
-from .terminal import share
+from ..progress import Progress, share
 
 if TYPE_CHECKING:
     from ..cohorts.cohort import Cohort

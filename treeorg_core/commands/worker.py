@@ -17,8 +17,8 @@ def run(args: Namespace) -> None:
     if not args.broker:
         raise InputError("A worker needs the server's --broker, such as redis://localhost:6379/0.")
     require_cluster()
-    from ..workspace.cluster import work
     from ..workspace.kinds import LANES
+    from ..workspace.queue.cluster import work
 
     with become_service():
         print(f"treeorg takes jobs from {args.data_dir}", flush=True)

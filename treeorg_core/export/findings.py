@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.associations import clinical_associations
-from ..analysis.exploration import Folder
-from ..analysis.gene_sets import enrichment
+from ..analysis.enrichment import enrichment
 from ..analysis.hazards import folder_hazard, pairwise_log_rank
 from ..analysis.markers import clearest, marker_genes
 from ..errors import InputError
 from ..organization.settings import Axis
+from ..views.folders import Folder
 from .subject import MOST_DESCRIBED, Subject
 
 MOST_MARKER_ROWS = 200_000

@@ -9,15 +9,15 @@ from pathlib import Path
 import pandas as pd
 
 from ..analysis import associations
-from ..analysis.exploration import Exploration
-from ..analysis.gene_sets import GeneSets
 from ..analysis.markers import marker_problem
 from ..analysis.stability import Stability
 from ..cohorts.cohort import Cohort
 from ..cohorts.columns import find_column
-from ..cohorts.wording import listed
 from ..errors import InputError
 from ..organization.result import Organization
+from ..reading.gene_sets import GeneSets
+from ..views.view import Exploration
+from ..wording import listed
 from .downloads import DOWNLOADS
 from .subject import Subject
 

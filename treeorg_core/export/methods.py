@@ -17,8 +17,8 @@ from ..cohorts.cohort import Cohort
 from ..cohorts.endpoints import endpoints
 from ..cohorts.options import Roles
 from ..cohorts.roles import guess_roles
-from ..cohorts.wording import counted, quoted
 from ..organization.result import Organization
+from ..wording import counted, quoted
 from .recipe import Flag, Recipe
 from .subject import Subject
 

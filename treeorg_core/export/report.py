@@ -11,16 +11,17 @@ from typing import IO, Any
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
-from ..analysis import cautions, colours
+from ..analysis import cautions
 from ..analysis.associations import clinical_associations
 from ..analysis.batches import batch_effect
-from ..analysis.exploration import Folder
-from ..analysis.gene_sets import Enrichment, enrichment
+from ..analysis.enrichment import Enrichment, enrichment
 from ..analysis.markers import clearest
 from ..analysis.stability import UNSTABLE_BELOW
-from ..analysis.wording import p_value
 from ..errors import InputError
 from ..organization.refinement_result import SUPERVISED
+from ..views import colours
+from ..views.folders import Folder
+from ..wording import p_value
 from . import findings, methods
 from .figures.heatmap import write_heatmap
 from .figures.survival import write_survival

@@ -17,7 +17,7 @@ from ..cohorts.cohort import Cohort
 from ..cohorts.storage import save_cohort
 from ..errors import InputError
 from ..organization.settings import AXES
-from ..organization.storage import save_organization
+from ..runs.storage import save_organization
 from . import findings
 from .subject import Subject
 from .tables import folder_table, write_table

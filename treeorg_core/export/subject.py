@@ -7,15 +7,16 @@ from typing import Self
 
 import pandas as pd
 
-from ..analysis import colours
-from ..analysis.exploration import Exploration, Folder
-from ..analysis.gene_sets import GeneSets
 from ..analysis.markers import marker_problem, markers_of
 from ..analysis.stability import Stability
 from ..cohorts.cohort import Cohort
 from ..organization.refinement_result import SUPERVISED
 from ..organization.result import Organization
 from ..organization.settings import Axis
+from ..reading.gene_sets import GeneSets
+from ..views import colours
+from ..views.folders import Folder
+from ..views.view import Exploration
 from .recipe import Recipe
 
 MOST_DESCRIBED = 50

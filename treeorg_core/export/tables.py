@@ -9,9 +9,9 @@ from typing import TextIO
 import numpy as np
 import pandas as pd
 
-from ..cohorts.spreadsheet_text import protect
 from ..organization.result import Organization
 from ..organization.settings import Axis
+from ..reading.spreadsheet_text import protect
 
 _NEEDS_QUOTES = re.compile(r'[\t\r\n"]')
 

@@ -6,14 +6,15 @@ from typing import Literal
 
 import numpy as np
 
+from ..builders.builders import TreeBuilder
+from ..builders.metrics import CorrelationMetric, L1Metric, Metric
+from ..kernels.arrays import Floats
+from ..kernels.compiled import in_threads, one_blas_thread
 from ..progress import Progress, silent
-from ..transforms.compiled import in_threads, one_blas_thread
 from ..transforms.haar import coherence
 from ..transforms.metric import tree_coordinates
 from ..transforms.weights import Weights
-from ..trees.builders import TreeBuilder
-from ..trees.metrics import CorrelationMetric, L1Metric, Metric
-from ..trees.partition import Floats, PartitionTree
+from ..trees.partition import PartitionTree
 from ..trees.seriation import seriated
 
 MAX_AUTO_ITERATIONS = 10

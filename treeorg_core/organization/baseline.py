@@ -6,11 +6,12 @@ import numpy as np
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 
+from ..builders.metrics import CorrelationMetric
 from ..errors import InputError
+from ..kernels.arrays import Floats
 from ..progress import Progress, silent
-from ..trees.metrics import CorrelationMetric
-from ..trees.partition import Floats, PartitionTree
-from ..trees.ward import linkage_level_sizes
+from ..trees.linkage import linkage_level_sizes
+from ..trees.partition import PartitionTree
 from .algorithm import TreePair, in_smooth_order
 from .inputs import Data, as_organization, as_table, prepared_input
 from .result import Organization

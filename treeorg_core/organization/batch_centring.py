@@ -7,11 +7,12 @@ import pandas as pd
 
 from ..cohorts.cohort import Cohort
 from ..cohorts.columns import find_column
+from ..cohorts.options import Preset
 from ..cohorts.preparation import Preparation, noise_floor
-from ..cohorts.wording import counted, quoted
 from ..errors import InputError
+from ..wording import counted, quoted
 from .result import Organization
-from .settings import PRESETS, Preset, Settings, check_choice
+from .settings import PRESETS, Settings, check_choice
 
 _GENES_AT_ONCE = 256
 _SMALLEST_BATCH = 3

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..transforms.compiled import kernel
-from ..trees.partition import Floats, Indices
+from ..kernels.arrays import Floats, Indices
+from ..kernels.compiled import kernel
 
 Keys = NDArray[np.uint64]
 _MAX_ROUNDS = 4

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..kernels.arrays import Floats, Indices
 from ..transforms.nearest import LearnedMetric, l1_between
-from ..trees.partition import Floats, Indices
 from .inputs import Data
 from .new_samples import scaled_like
 from .presets import weights_for

@@ -6,18 +6,18 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from ..builders.builders import LINKAGES, FlexibleBuilder, LinkageBuilder, OwnBuilder, TreeBuilder
+from ..cohorts.options import Preset
 from ..errors import InputError
+from ..kernels.arrays import Floats, Indices
 from ..progress import Progress, silent
-from ..transforms.custom_weights import checked_weights
-from ..transforms.weights import DataDrivenWeights, Weights
-from ..trees.builders import FlexibleBuilder, TreeBuilder
-from ..trees.linkage import LINKAGES, LinkageBuilder, OwnBuilder
-from ..trees.partition import Floats, Indices, PartitionTree
+from ..transforms.weights import DataDrivenWeights, Weights, checked_weights
+from ..trees.partition import PartitionTree
 from .algorithm import bi_organize
 from .inputs import Data, as_organization, as_table, prepared_input
 from .presets import method_for
 from .result import Organization
-from .settings import Preset, Settings, check_choice
+from .settings import Settings, check_choice
 
 Builder: TypeAlias = str | Callable[[Floats], PartitionTree]
 Start = Literal["correlation", "euclidean"]

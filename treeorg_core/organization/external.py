@@ -7,16 +7,18 @@ from functools import reduce
 import numpy as np
 
 from ..cohorts.cohort import Cohort
+from ..cohorts.options import Preset
 from ..errors import InputError
+from ..kernels.arrays import Indices
+from ..kernels.compiled import one_blas_thread
 from ..progress import Progress, silent
-from ..transforms.compiled import one_blas_thread
-from ..trees.partition import Indices, PartitionTree
+from ..trees.partition import PartitionTree
 from .algorithm import TreePair, in_smooth_order, tree_metric
 from .inputs import Data, as_organization
 from .new_samples import as_cohort, prepared_alone, symbols_of, with_genes
 from .presets import method_for
 from .result import Organization
-from .settings import Preset, Settings, Weighting
+from .settings import Settings, Weighting
 from .shared_genes import SharedGenes, fewest_shared, shared_genes
 
 

@@ -7,12 +7,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ..cohorts.wording import counted
 from ..errors import InputError
+from ..kernels.arrays import Floats, Indices
 from ..progress import Progress, silent
 from ..transforms.haar import coherence, haar_transform
 from ..trees.grafting import Graft, grafted, regrouped
-from ..trees.partition import Floats, Indices, PartitionTree
+from ..trees.partition import PartitionTree
+from ..wording import counted
 from .organize import within
 from .presets import method_for
 from .refinement import refine_items

@@ -7,12 +7,13 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ..cohorts.wording import listed
+from ..kernels.arrays import Floats, Indices
+from ..kernels.compiled import spans
 from ..progress import Progress, silent
-from ..transforms.compiled import spans
 from ..transforms.nearest import LearnedMetric, l1_between
 from ..transforms.operators import averaging_matrix
-from ..trees.partition import Floats, Indices, PartitionTree
+from ..trees.partition import PartitionTree
+from ..wording import listed
 from .inputs import Data
 from .insertion_result import Insertion, fits_poorly
 from .new_samples import scaled_like

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from ..cohorts.cohort import Cohort
 from ..cohorts.preparation import Prepared
 from ..cohorts.scale import guess_scale
-from ..cohorts.wording import counted, listed
 from ..errors import InputError
+from ..kernels.arrays import Indices
 from ..transforms.averaging import checked_matrix
-from ..trees.partition import Indices, PartitionTree
+from ..trees.partition import PartitionTree
+from ..wording import counted, listed
 from .inputs import Data, as_table, prepared_input
 from .result import Organization
 from .settings import Settings

@@ -2,12 +2,13 @@
 
 from typing import Literal
 
+from ..cohorts.options import Preset
 from ..progress import Progress, silent
 from .algorithm import bi_organize
 from .inputs import Data, as_organization, as_table, prepared_input
 from .presets import method_for
 from .result import Organization
-from .settings import Preset, Settings, Weighting
+from .settings import Settings, Weighting
 
 
 def organize(

@@ -1,8 +1,8 @@
 """What each setting means for Algorithm 1."""
 
+from ..builders.builders import FlexibleBuilder, GraphFlexibleBuilder, SettledBuilder, TreeBuilder
 from ..errors import InputError
 from ..transforms.weights import DataDrivenWeights, StructuralWeights, Weights
-from ..trees.builders import FlexibleBuilder, GraphFlexibleBuilder, SettledBuilder, TreeBuilder
 from .algorithm import Method
 from .settings import MAX_DENSE_ITEMS, Settings
 

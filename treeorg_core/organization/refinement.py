@@ -7,9 +7,10 @@ import numpy as np
 
 from ..cohorts.preparation import Prepared, centre_genes
 from ..errors import InputError
+from ..kernels.arrays import Floats, Indices
 from ..progress import Progress, silent
 from ..transforms.weights import StructuralWeights
-from ..trees.partition import Floats, Indices, PartitionTree
+from ..trees.partition import PartitionTree
 from .algorithm import Method, bi_organize, tree_metric
 from .inputs import as_organization
 from .organize import within

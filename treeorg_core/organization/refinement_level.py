@@ -5,9 +5,9 @@ import pandas as pd
 
 from ..cohorts.cohort import Cohort
 from ..cohorts.columns import category_text
-from ..cohorts.wording import listed, quoted
 from ..errors import InputError
 from ..transforms.operators import difference_matrix
+from ..wording import listed, quoted
 from .refinement_result import other_axis
 from .result import Organization
 from .settings import Axis

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..cohorts.preparation import Preparation
-from ..trees.partition import Floats, PartitionTree
+from ..kernels.arrays import Floats
+from ..trees.partition import PartitionTree
 from .settings import AXES, Axis, Settings, check_choice
 
 _SUGGESTED_RANGE = {"samples": (3, 10), "features": (5, 10)}

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Literal
 
+from ..cohorts.options import Preset
 from ..errors import InputError
 
 Axis = Literal["samples", "features"]
-Preset = Literal["robust", "paper"]
 Weighting = Literal["data", "structural"]
 
 AXES: tuple[Axis, ...] = ("samples", "features")

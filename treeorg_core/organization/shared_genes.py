@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..cohorts.selection import without_version
-from ..cohorts.wording import counted, listed
 from ..errors import InputError
-from ..trees.partition import Indices
+from ..kernels.arrays import Indices
+from ..wording import counted, listed
 
 MIN_SHARED_GENES = 20
 _MIN_SHARE = 0.05

@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..builders.metrics import CorrelationMetric, L1Metric
 from ..errors import InputError
+from ..kernels.arrays import Floats
 from ..transforms.joint import checked_array, joint_coordinates
 from ..transforms.weights import Weights
-from ..trees.metrics import CorrelationMetric, L1Metric
-from ..trees.partition import Floats, PartitionTree
+from ..trees.partition import PartitionTree
 from .custom import Builder, guarded, tree_builder
 from .settings import Settings
 

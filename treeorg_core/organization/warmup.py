@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..trees.metrics import L1Metric
+from ..builders.metrics import L1Metric
 from .organize import organize
 
 

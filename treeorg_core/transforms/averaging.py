@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..trees.partition import Floats, Indices, PartitionTree
-from .compiled import in_threads, kernel, spans
+from ..kernels.arrays import Floats, Indices
+from ..kernels.compiled import in_threads, kernel, spans
+from ..trees.partition import PartitionTree
 
 
 def averaging_transform(z: Floats, tree: PartitionTree) -> Floats:

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..trees.partition import Floats, Indices, PartitionTree
+from ..kernels.arrays import Floats, Indices
+from ..kernels.compiled import kernel
+from ..trees.partition import PartitionTree
 from .averaging import averaging_transform, checked_matrix
-from .compiled import kernel
 
 
 def haar_transform(z: Floats, tree: PartitionTree) -> Floats:

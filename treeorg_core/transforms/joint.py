@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..trees.partition import Floats, PartitionTree
+from ..kernels.arrays import Floats
+from ..kernels.l1 import l1_distances
+from ..trees.partition import PartitionTree
 from .averaging import averaging_transform, checked_matrix
-from .l1 import l1_distances
 from .metric import tree_coordinates
 from .tree_transform import TreeTransform
 from .weights import Weights

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..trees.partition import Floats, Indices, PartitionTree
+from ..kernels.arrays import Floats, Indices
+from ..kernels.compiled import kernel
+from ..kernels.l1 import l1_distances
+from ..trees.partition import PartitionTree
 from .averaging import averaging_transform, checked_matrix
-from .compiled import kernel
-from .l1 import l1_distances
 from .weights import Weights
 
 

@@ -5,12 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from ..trees.partition import Floats, PartitionTree
+from ..kernels.arrays import Floats
+from ..kernels.compiled import in_threads, kernel, spans
+from ..trees.partition import PartitionTree
 from .averaging import averaging_transform
-from .compiled import in_threads, kernel, spans
-from .custom_weights import FolderWeights
 from .metric import tree_coordinates
-from .weights import Weights
+from .weights import FolderWeights, Weights
 
 _BLOCK_ITEMS = 32
 

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..errors import InputError
-from ..trees.partition import Floats, Indices, PartitionTree
+from ..kernels.arrays import Floats, Indices
+from ..trees.partition import PartitionTree
 from .averaging import averaging_transform, checked_matrix, difference_transform
 from .operators import averaging_matrix, difference_matrix, structure_matrix
 from .weights import Weights

@@ -1,1 +1,1 @@
-"""The partition tree, its builders, affinities and embedding."""
+"""The partition tree and its conversions."""

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .partition import Indices, PartitionTree
+from ..kernels.arrays import Indices
+from .partition import PartitionTree
 
 
 @dataclass(frozen=True, eq=False)

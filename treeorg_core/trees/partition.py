@@ -4,15 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-
-Indices = NDArray[np.int64]
-Floats = NDArray[np.floating[Any]]
+from ..kernels.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

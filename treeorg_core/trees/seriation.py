@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..transforms.compiled import kernel
-from .partition import Floats, Indices, PartitionTree
+from ..kernels.arrays import Floats, Indices
+from ..kernels.compiled import kernel
+from .partition import PartitionTree
 
 _SWEEPS = 4
 

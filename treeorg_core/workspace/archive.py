@@ -8,14 +8,14 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 import numpy as np
 
-from ..analysis.overview import save_overview
-from ..cohorts.limits import Limits
 from ..cohorts.options import Selection
 from ..cohorts.storage import load_cohort
 from ..errors import InputError
+from ..limits import Limits
 from ..organization.result import Organization
 from ..organization.settings import AXES, Settings
-from ..organization.storage import load_organization
+from ..runs.storage import load_organization
+from ..views.tiles import save_overview
 from . import disk
 from .disk import Json
 from .jobs import Request, seal

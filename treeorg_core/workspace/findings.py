@@ -5,8 +5,6 @@ from dataclasses import asdict, replace
 from functools import lru_cache, partial
 from threading import Lock
 
-from ..analysis.exploration import Exploration
-from ..analysis.gene_sets import GeneSets
 from ..analysis.stability import Stability, stability_problem
 from ..cohorts.columns import find_column
 from ..cohorts.selection import kept_samples
@@ -14,6 +12,8 @@ from ..errors import InputError
 from ..export.subject import Subject
 from ..organization.batch_centring import batches_of
 from ..organization.settings import MAX_DENSE_ITEMS, Axis, Settings
+from ..reading.gene_sets import GeneSets
+from ..views.view import Exploration
 from . import gene_set_files
 from .gene_set_files import GeneSetFile
 from .jobs import Job

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..analysis.gene_sets import GeneSets, read_gmt
+from ..reading.gene_sets import GeneSets, read_gmt
 from . import disk, uploads
 from .layout import ID, DataFolder, names_in, not_found
 from .records import NotFound, Unreadable

@@ -9,7 +9,7 @@ from ..cohorts.options import Selection
 from ..cohorts.storage import load_cohort
 from ..errors import InputError
 from ..organization.result import Organization
-from ..organization.storage import load_organization
+from ..runs.storage import load_organization
 from . import disk
 from .jobs import Job
 from .layout import not_found

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 from typing import Protocol
 
-from ..cohorts.limits import Limits
+from ..limits import Limits
 from . import disk
 from .layout import DataFolder, new_id
 from .records import DiskFull, FileKind, NotFound, StoredFile

@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
-from ...analysis import colours
-from ...analysis.exploration import NOUNS, Folder
-from ...analysis.overview import Blocks
-from ...cohorts.wording import counted
 from ...organization.settings import AXES, Axis
+from ...views import colours
+from ...views.folders import Folder
+from ...views.tiles import Blocks
+from ...views.view import NOUNS
+from ...wording import counted
 from ..subject import MOST_DESCRIBED, Subject
 from .legend import Legend
 from .sheet import FAINT, PRINT_DPI, SMALL, TEXT, Format, Sheet, fitted, render, width_of

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...analysis import colours
-from ...analysis.tracks import Track
+from ...views import colours
+from ...views.tracks import Track
 from ..subject import Subject
 from .sheet import FAINT, Sheet, fitted, width_of
 

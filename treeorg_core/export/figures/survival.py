@@ -5,10 +5,11 @@ from typing import IO
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...analysis.exploration import Exploration, Folder
 from ...analysis.survival import SurvivalCurve, time_ticks
-from ...analysis.wording import p_value
 from ...errors import InputError
+from ...views.folders import Folder
+from ...views.view import Exploration
+from ...wording import p_value
 from ..methods import endpoint_name
 from ..subject import Subject
 from .sheet import Format, Sheet, fitted, render, width_of

@@ -3,14 +3,14 @@
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from ...analysis.resampling import measure_stability
 from ...organization.baseline import average_linkage
 from ...organization.batch_centring import centre_within_batches, on_record
 from ...organization.organize import organize
-from ...organization.resampling import measure_stability
 from ...organization.settings import Settings
 from ...progress import Progress
+from ...runs.memory import check_memory
 from ..jobs import Job
-from ..memory import check_memory
 from ..results import open_cohort, open_run
 from .organizing import save_run
 

@@ -7,8 +7,8 @@ from ...organization.refinement_level import classes_of
 from ...organization.refinement_result import Refinement, save_refinement
 from ...organization.result import Organization
 from ...progress import Progress
+from ...runs.memory import check_memory
 from ..jobs import Job
-from ..memory import check_memory
 from ..results import open_cohort, open_run
 from .organizing import save_run
 

@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from ...analysis.overview import save_overview
 from ...organization.organize import organize
 from ...organization.refinement import refine
 from ...organization.result import Organization
 from ...organization.settings import Settings
-from ...organization.storage import save_organization
 from ...progress import Progress
+from ...runs.memory import check_memory
+from ...runs.storage import save_organization
+from ...views.tiles import save_overview
 from ..jobs import Job
-from ..memory import check_memory
 from ..results import open_cohort, open_run
 
 

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from ...cohorts.cohort import Cohort
-from ...cohorts.read import read_cohort
 from ...cohorts.storage import save_cohort
 from ...export.tables import write_matrix, write_table
 from ...progress import Progress
+from ...reading.read import read_cohort
+from ...runs.memory import limit_reading_to_memory
 from .. import disk
 from ..jobs import Job
-from ..memory import limit_reading_to_memory
 from ..records import FileKind
 from ..results import open_reading
 from ..uploads import file_in

@@ -5,15 +5,15 @@ from pathlib import Path
 
 from ...cohorts.cohort import Cohort
 from ...cohorts.storage import save_cohort
-from ...cohorts.wording import listed
 from ...organization.external import organize_external
 from ...organization.insertion import insert
 from ...organization.insertion_result import save_insertion
 from ...organization.settings import Settings
 from ...progress import Progress
+from ...runs.memory import check_memory
+from ...wording import listed
 from ..jobs import Job
 from ..layout import DataFolder
-from ..memory import check_memory
 from ..results import open_cohort, open_reading, open_run
 from ..stored_cohort import StoredCohort, with_choice
 from .organizing import save_run

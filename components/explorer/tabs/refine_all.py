@@ -1,0 +1,168 @@
+"""Algorithm 2: refine every folder of a level at once, and what that did to the coherence."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, Output, State, dcc, html
+from dash.development.base_component import Component
+
+from treeorg_core.cohorts.roles import label_candidates
+from treeorg_core.organization.refinement_level import suggest_level
+from treeorg_core.organization.refinement_result import (
+    LOCAL_TREE_FILES,
+    NOUNS,
+    Refinement,
+    local_newick,
+    other_axis,
+)
+from treeorg_core.organization.settings import AXES, MIN_REFINABLE, Axis
+from treeorg_core.wording import counted
+from treeorg_core.workspace import merges
+
+from ...address import Address, go, link
+from ...views import View, Views, most_folders
+from ...widgets import card, choice, empty, hint, pressed
+
+_TITLE = "Refine every folder"
+_WHAT = {
+    "samples": "Sample folders",
+    "features": "Gene folders",
+    "both": "Both",
+    "classes": "Known classes",
+}
+
+
+def layout(views: Views, view: View) -> Component:
+    if view.run.branch:
+        whole = html.A("Go there", href=link(run=views.lineage(view.run)[0].id, tab="refine"))
+        return card(_TITLE, empty("All folders are refined at once from “All samples”.", whole))
+    refinement = merges.refinement_of(views.workspace, view.run.id)
+    return html.Div([_form(view), _coherence_card(refinement)], className="halves")
+
+
+def register(app: Dash, views: Views) -> None:
+    @app.callback(
+        *(Output(f"refine-{field}-box", "hidden") for field in (*AXES, "classes")),
+        Input("refine-what", "value"),
+    )
+    def show_fields(what: str) -> tuple[bool, ...]:
+        return *(what not in (axis, "both") for axis in AXES), what != "classes"
+
+    @app.callback(
+        Input("refine-all", "n_clicks"),
+        *(State(f"refine-{field}", "value") for field in ("what", *AXES, "classes")),
+        State("view", "data"),
+        prevent_initial_call=True,
+    )
+    def refine(
+        clicks: int | None, what: Any, samples: str, genes: str, column: str, address: Address
+    ) -> None:
+        if not clicks:
+            return
+        workspace, view = views.workspace, views.at(address)
+        k, gk = view.cuts.values()
+        if what == "classes":
+            run = merges.start_refine_within(workspace, view.run.id, column)
+            k = view.shown.cohort.clinical[column].reindex(view.shown.ids["samples"]).nunique(False)
+        else:
+            run = merges.start_refine_all(workspace, view.run.id, what, int(samples), int(genes))
+        go(link(run=run, k=k, gk=gk, tab="refine"))
+
+    @app.callback(
+        Output("local-trees", "data"),
+        Input({"local-trees": ALL}, "n_clicks"),
+        State("view", "data"),
+        prevent_initial_call=True,
+    )
+    def download(_clicks: list[int | None], address: Address) -> dict[str, str] | None:
+        button, refinement = pressed(), merges.refinement_of(views.workspace, address["run"])
+        if not button or not refinement:
+            return None
+        axis = button["local-trees"]
+        return {"content": local_newick(refinement, axis), "filename": LOCAL_TREE_FILES[axis]}
+
+
+def _form(view: View) -> Component:
+    cohort = view.shown.cohort
+    columns = list(
+        dict.fromkeys(filter(None, [cohort.roles.label, *label_candidates(cohort.clinical)]))
+    )
+    what = dmc.SegmentedControl(
+        id="refine-what",
+        data=[
+            {"value": key, "label": words, "disabled": key == "classes" and not columns}
+            for key, words in _WHAT.items()
+        ],
+        value="samples",
+        size="xs",
+    )
+    classes = choice(
+        "refine-classes",
+        "Clinical column",
+        columns,
+        next(iter(columns), None),
+        description="Its classes become the top folders, so they can no longer judge the result.",
+    )
+    fields = [html.Div(_level(view, axis), id=f"refine-{axis}-box") for axis in AXES]
+    return card(
+        _TITLE,
+        html.P(
+            "Genes that go together in one subtype may not in another. This organizes each folder "
+            "by itself and puts the branches back into one tree, as a new run."
+        ),
+        html.Div([what, *fields, html.Div(classes, id="refine-classes-box")], className="fields"),
+        html.Div(dmc.Button("Refine all", id="refine-all", size="xs")),
+        hint(f"Folders of fewer than {MIN_REFINABLE} stay as they are."),
+    )
+
+
+def _level(view: View, axis: Axis) -> Component:
+    result = view.shown.result
+    suggested = suggest_level(result, axis)
+    sizes = [k for k in result.tree(axis).level_sizes if 1 < k <= most_folders(view.shown, axis)]
+    options = {
+        str(k): counted(k, "folder") + " (suggested)" * (k == suggested)
+        for k in sorted({*sizes, suggested, view.cuts[axis]})
+    }
+    return choice(
+        f"refine-{axis}",
+        f"Level of the {NOUNS[axis]} tree",
+        options,
+        str(suggested),
+        description="The suggested one is where folders differ most from those that hold them.",
+    )
+
+
+def _coherence_card(refinement: Refinement | None) -> Component:
+    title = "Coherence before and after"
+    if refinement is None:
+        return card(title, empty("A refined run shows here how much smoother it became."))
+    before = refinement.coherence_before
+    rows = [_row("Before refining", before, None)]
+    downloads = []
+    for axis, refined in refinement.axes.items():
+        own, other = NOUNS[axis], NOUNS[other_axis(axis)]
+        count = counted(len(refined.local_trees), "folder")
+        rows += [
+            _row(f"Merged {own} tree ({count} refined)", refined.merged_coherence, before),
+            _row(f"… with each under its own {other} tree", refined.local_coherence, before),
+        ]
+        label = f"Download the local {other} trees"
+        downloads.append(dmc.Button(label, id={"local-trees": axis}, variant="light", size="xs"))
+    if len(refinement.axes) > 1:
+        rows.append(_row("Both merged trees", refinement.organization.coherence, before))
+    head = html.Thead(html.Tr([html.Th(text) for text in ("Trees", "Coherence", "Change")]))
+    return card(
+        title,
+        html.Table([head, html.Tbody(rows)], id="coherences"),
+        hint(
+            "Lower is smoother. A local tree is fitted to its own folder, so part of its gain is "
+            "chance, the more so in small folders."
+        ),
+        html.Div([*downloads, dcc.Download(id="local-trees")], className="row"),
+    )
+
+
+def _row(trees: str, value: float, before: float | None) -> Component:
+    change = f"{value / before - 1:+.2%}".replace("-", "−") if before else ""
+    return html.Tr([html.Td(trees), html.Td(f"{value:.4f}"), html.Td(change)])

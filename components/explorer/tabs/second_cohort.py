@@ -1,0 +1,160 @@
+"""Choose or upload another cohort, and carry this run over to it."""
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, State, html
+from dash.development.base_component import Component
+
+from treeorg_core.errors import InputError
+from treeorg_core.organization.shared_genes import MIN_SAMPLES_TO_SCALE, shared_genes
+from treeorg_core.wording import counted
+from treeorg_core.workspace import second_cohort
+from treeorg_core.workspace.records import CohortRecord
+
+from ...address import Address, bind, go, link, refresh
+from ...job_panel import live_progress
+from ...views import View, Views
+from ...widgets import aria, card, choice, empty, hint, pick_file, problem, when
+from ...workbench.settings_panel import run_title
+from . import side_by_side
+
+_TITLE = "A second cohort"
+
+
+def layout(views: Views, view: View) -> Component:
+    if view.run.branch:
+        whole = html.A("Go there", href=link(run=views.lineage(view.run)[0].id, tab="second"))
+        return card(_TITLE, empty("A second cohort is set beside “All samples”.", whole))
+    return html.Div([html.Div(id="second-form"), side_by_side.layout()], className="stack")
+
+
+def register(app: Dash, views: Views) -> None:
+    workspace = views.workspace
+    bind(app, "second")
+    side_by_side.register(app, views)
+
+    @app.callback(Output("second-form", "children"), Input("view", "data"))
+    def show_form(address: Address) -> Component:
+        return _form(views, views.at(address))
+
+    @app.callback(Input("uploaded-second-matrix", "data"), prevent_initial_call=True)
+    def add_cohort(uploads: list[str]) -> None:
+        refresh(second=workspace.add_cohort(uploads, single_sample=True))
+
+    @app.callback(
+        Input("uploaded-second-clinical", "data"),
+        State("view-second", "value", allow_optional=True),
+        prevent_initial_call=True,
+    )
+    def add_tables(uploads: list[str], chosen: str | None) -> None:
+        if chosen:
+            workspace.revise_cohort(chosen, add_clinical=uploads)
+            refresh()
+
+    @app.callback(
+        Input("place", "n_clicks"),
+        State("view-second", "value"),
+        State("other-platform", "checked"),
+        State("view", "data"),
+        prevent_initial_call=True,
+    )
+    def place(clicks: int | None, cohort: str, other_platform: bool, address: Address) -> None:
+        if clicks:
+            job = second_cohort.start_insertion(workspace, address["run"], cohort, other_platform)
+            refresh(placed=job)
+
+    @app.callback(
+        Input("organize-second", "n_clicks"),
+        State("view-second", "value"),
+        State("more-trees", "value", allow_optional=True),
+        State("view", "data"),
+        prevent_initial_call=True,
+    )
+    def organize(clicks: int | None, cohort: str, more: list[str] | None, address: Address) -> None:
+        if clicks:
+            run = second_cohort.start_external(workspace, cohort, [address["run"], *(more or [])])
+            go(link(run=run, k=views.at(address).cuts["samples"]))
+
+
+def _form(views: Views, view: View) -> Component:
+    others = {c.id: c for c in views.workspace.cohorts() if c.id != view.run.cohort_id}
+    chosen = others.get(view.address.get("second", ""))
+    tools = [pick_file("second-matrix", "Upload a matrix")]
+    if others:
+        names = {each.id: f"{each.name} · {when(each.created)}" for each in others.values()}
+        looks = {"w": 320, "placeholder": "Choose one you have", **aria(label="Second cohort")}
+        tools.insert(0, choice("view-second", None, names, chosen and chosen.id, **looks))
+    if chosen:
+        body = _about(views, view, chosen)
+    else:
+        text = (
+            "See whether these folders hold in other patients: place another cohort's samples in "
+            "them, or sort it by this run's gene tree. A single new sample can be placed too."
+        )
+        body = [html.P(text)]
+    return card(_TITLE, *body, tools=html.Div(tools, className="row"))
+
+
+def _about(views: Views, view: View, record: CohortRecord) -> list[Component]:
+    if not record.job.finished:
+        return [live_progress(record.job)]
+    review = html.A("Review its data", href=link(cohort=record.id, back=view.run.id))
+    failure = [problem("A file was not read", record.job.error, review)] if record.job.error else []
+    if record.reading is None:
+        return failure or [review]
+    cohort = views.workspace.load_cohort(record.id)
+    try:
+        ours = view.shown.gene_names.to_series(view.shown.ids["features"])
+        shared = len(shared_genes(ours, cohort.symbols(), "this run").in_run)
+    except InputError as error:
+        return [problem("Too few genes match", str(error), review)]
+    samples = len(cohort.values.columns)
+    used = ", ".join(filter(None, (cohort.roles.label, cohort.roles.time, cohort.roles.event)))
+    facts = html.P(
+        f"{counted(samples, 'sample')}, with {shared:,} of this run's {len(ours):,} genes "
+        f"({shared / len(ours):.0%})." + (f" Clinical columns: {used}." if used else "")
+    )
+    add = pick_file("second-clinical", "Add its clinical table", variant="subtle")
+    # The form is drawn again with every change of the view, which must not undo a choice.
+    kept = {"persistence": f"{view.run.id} {record.id}", "persistence_type": "memory"}
+    actions = [_placing(samples, kept), _organizing(views, view, kept)]
+    return [
+        *failure,
+        html.Div([facts, review, add], className="row", id="second-facts"),
+        html.Div(actions, className="halves"),
+    ]
+
+
+def _placing(samples: int, kept: dict[str, str]) -> Component:
+    platform = dmc.Checkbox(
+        id="other-platform",
+        label="It was measured on another platform, or normalised differently",
+        description=f"It is then scaled by itself, which needs {MIN_SAMPLES_TO_SCALE} samples.",
+        checked=False,
+        disabled=samples < MIN_SAMPLES_TO_SCALE,
+        size="xs",
+        **kept,
+    )
+    return _action(
+        dmc.Button("Place its samples in these folders", id="place", size="xs"),
+        "Each new sample joins the folder of the samples most like it. This run does not change.",
+        platform,
+    )
+
+
+def _organizing(views: Views, view: View, kept: dict[str, str]) -> Component:
+    runs = [
+        {"value": run.id, "label": f"{cohort.name}: {run_title(run)}"}
+        for cohort in views.workspace.cohorts()
+        for run in views.workspace.runs(cohort.id)
+        if run.job.state == "done" and run.id != view.run.id and not run.branch
+    ]
+    looks = {"placeholder": "Add the gene trees of other runs", **aria(label="More gene trees")}
+    return _action(
+        dmc.Button("Organize it with this gene tree", id="organize-second", size="xs"),
+        "Makes a new run, with folders of its own, from the way the genes are grouped here.",
+        dmc.MultiSelect(id="more-trees", data=runs, value=[], **looks, **kept) if runs else None,
+    )
+
+
+def _action(button: Component, meaning: str, option: Component | None) -> Component:
+    return html.Div([html.Div(button), hint(meaning), option], className="second-action")

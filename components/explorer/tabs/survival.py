@@ -1,0 +1,153 @@
+"""Survival in depth: endpoint, cut-off, medians, pairwise tests and a folder's hazard ratio."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import Dash, Input, Output, State, html, set_props
+from dash.development.base_component import Component
+
+from treeorg_core.analysis import cautions
+from treeorg_core.analysis.associations import clinical_variables
+from treeorg_core.analysis.hazards import Against, folder_hazard, pairwise_log_rank
+from treeorg_core.errors import InputError
+from treeorg_core.wording import counted, p_equals
+
+from ...address import Address, bind, refresh
+from ...review.clinical import changed_roles, endpoint_choice
+from ...views import View, Views, columns_in
+from ...widgets import bullets, card, choice, grid, hint, number_column, p_column, text_column
+from .chooser import chooser
+from .overview import survival_card
+
+_AGAINST = {"rest": "All other samples", "sibling": "Its sibling in the tree"}
+
+
+def layout(views: Views, view: View) -> Component:
+    shown, unit = view.shown, view.shown.cohort.roles.time_unit
+    against, covariates = _comparison(view)
+    settings = [
+        endpoint_choice("endpoint", shown.cohort),
+        dmc.NumberInput(
+            id="view-horizon",
+            label=_cut_off_label(unit),
+            placeholder="No cut-off",
+            value=shown.horizon or "",
+            allowNegative=False,
+            debounce=500,
+        ),
+    ]
+    comparison = [
+        choice("view-against", "Compared with", _AGAINST, against),
+        dmc.MultiSelect(
+            id="view-covariates",
+            label="Adjusted for",
+            placeholder="Nothing",
+            data=clinical_variables(shown),
+            value=covariates,
+            searchable=True,
+        ),
+    ]
+    right = [
+        card("Endpoint", html.Div(settings, className="pair")),
+        card(
+            "Hazard ratio",
+            html.Div(id="hazard-chooser"),
+            html.Div(comparison, className="pair"),
+            html.Div(id="hazard", role="status"),
+        ),
+    ]
+    top = html.Div(
+        [html.Div(id="tested-curves"), html.Div(right, className="stack")], className="halves"
+    )
+    return html.Div([top, html.Div(id="survival-tables", className="halves")], className="stack")
+
+
+def register(app: Dash, views: Views) -> None:
+    bind(app, "horizon", "against", "covariates")
+
+    @app.callback(Input("endpoint", "value"), State("subject", "data"), prevent_initial_call=True)
+    def change_endpoint(number: str | None, subject: Address) -> None:
+        cohort = views.workspace.load_cohort(subject["cohort"])
+        if number and (roles := changed_roles(cohort, "endpoint", number)) != cohort.roles:
+            views.workspace.set_roles(subject["cohort"], roles)
+            # The new endpoint may be in another unit.
+            unit = views.workspace.load_cohort(subject["cohort"]).roles.time_unit
+            set_props("view-horizon", {"label": _cut_off_label(unit)})
+            refresh()
+
+    @app.callback(
+        Output("tested-curves", "children"),
+        Output("survival-tables", "children"),
+        Output("hazard-chooser", "children"),
+        Input("view", "data"),
+    )
+    def show_tests(address: Address) -> tuple[Any, ...]:
+        view = views.at(address)
+        followed = view.shown.survival is not None and not view.shown.survival.empty
+        tables = [_medians(view), _pairs(view)] if followed else []
+        return survival_card(view), tables, chooser(view, "samples")
+
+    @app.callback(
+        Output("hazard", "children"),
+        Input("view", "data"),
+    )
+    def show_hazard(address: Address) -> list[Component]:
+        view = views.at(address)
+        against, covariates = _comparison(view)
+        if view.selected_samples is None:
+            return [hint("Choose a folder of samples.")]
+        try:
+            fit = folder_hazard(view.shown, view.selected_samples, against, covariates)
+        except InputError as reason:
+            return [html.P(str(reason))]
+        interval = f" (95% interval {fit.lower:.2f} to {fit.upper:.2f}), {p_equals(fit.p)}"
+        adjusted = f"adjusted for {', '.join(covariates)}" if covariates else "not adjusted"
+        basis = (
+            f"Cox regression on {counted(fit.n, 'patient')} with {counted(fit.events, 'event')}, "
+            f"{adjusted}."
+        )
+        return [
+            html.P([html.B(f"{fit.ratio:.2f}", className="figure"), interval]),
+            hint(f"Above 1, events come sooner in this folder. {basis}"),
+            bullets(list(fit.cautions)),
+        ]
+
+
+def _comparison(view: View) -> tuple[Against, list[str]]:
+    against: Against = "sibling" if view.address.get("against") == "sibling" else "rest"
+    return against, columns_in(view.shown, view.address.get("covariates", "")) or []
+
+
+def _cut_off_label(unit: str | None) -> str:
+    return "Cut follow-up off at" + (f" ({unit})" if unit else "")
+
+
+def _medians(view: View) -> Component:
+    rows = [
+        (folder.title, curve.n, curve.events, curve.median)
+        for folder in view.groups
+        if (curve := view.shown.curve(folder))
+    ]
+    unit = view.shown.cohort.roles.time_unit
+    columns = {
+        "folder": text_column("Folder", "folder"),
+        "n": number_column("Patients"),
+        "events": number_column("Events"),
+        "median": number_column(f"Median ({unit})" if unit else "Median", ",.1f", flex=1.6),
+    }
+    table = grid("median-table", pd.DataFrame(rows, columns=list(columns)), columns)
+    return card("Median survival", table, hint("A dash means that the curve never falls to 50%."))
+
+
+def _pairs(view: View) -> Component:
+    columns = {
+        "first": text_column("Folder", "first", 1),
+        "second": text_column("Against", "second", 1),
+        "p": p_column("p"),
+        "q": p_column("q"),
+    }
+    table = grid(
+        "pair-table", pairwise_log_rank(view.shown, view.cuts["samples"]).sort_values("p"), columns
+    )
+    return card("Log-rank test of each pair", table, hint(cautions.PAIRWISE))

@@ -1,0 +1,1 @@
+"""The frame around a cohort or a run: its sidebar and its breadcrumbs."""

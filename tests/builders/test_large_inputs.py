@@ -1,0 +1,90 @@
+import os
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist, squareform
+from sklearn.metrics import adjusted_rand_score
+
+import treeorg_core as tc
+from treeorg_core.builders.graph import ALL_PAIRS_ITEMS, NEIGHBOURS, from_landmarks
+from treeorg_core.builders.metrics import L1Metric
+from treeorg_core.kernels.byte_l1 import all_byte_distances, as_bytes
+
+from ..planted import planted_cohort
+
+MANY = ALL_PAIRS_ITEMS + 1000
+
+
+def scipy_l1(rows):
+    return squareform(pdist(rows, "cityblock"))
+
+
+@pytest.mark.parametrize("shape", [(2, 32), (67, 96), (131, 4160)])
+def test_byte_distances_are_scipys(shape):
+    rows = np.random.default_rng(0).integers(256, size=shape, dtype=np.uint8)
+    assert (all_byte_distances(rows) == scipy_l1(rows)).all()
+
+
+def test_byte_distances_are_scipys_on_a_processor_without_avx2(tmp_path):
+    code = (
+        "import numpy as np; from scipy.spatial.distance import cdist;"
+        "from treeorg_core.kernels.byte_l1 import byte_distances;"
+        "x = np.random.default_rng(0).integers(256, size=(9, 96), dtype=np.uint8);"
+        "assert (byte_distances(x, np.arange(9), np.arange(9)) == cdist(x, x, 'cityblock')).all()"
+    )
+    env = {**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    assert subprocess.run([sys.executable, "-c", code], env=env).returncode == 0
+
+
+def test_rounding_keeps_distances_although_weights_differ_a_thousandfold():
+    rng = np.random.default_rng(0)
+    x = rng.standard_t(3, (1000, 50)) * np.geomspace(1e-3, 1, 1000)[:, None] ** 3
+    rounded = squareform(all_byte_distances(as_bytes(x.astype(np.float32))))
+    ratios = rounded / pdist(x.T, "cityblock")
+    assert np.ptp(ratios) < 0.01 * ratios.mean()
+
+
+def test_correlations_are_the_cosines_of_the_centred_distances():
+    x = np.random.default_rng(0).normal(size=(400, 60)).astype(np.float32)
+    centring = np.eye(60) - 1 / 60
+    gram = -centring @ scipy_l1(x.T) @ centring
+    expected = gram / np.sqrt(np.outer(gram.diagonal(), gram.diagonal()))
+    metric, items = L1Metric(x), np.arange(60)
+    np.testing.assert_allclose(metric.correlations(), expected, atol=1e-5)
+    np.testing.assert_allclose(
+        metric.correlations_between(items[:9], items), expected[:9], atol=0.01
+    )
+
+
+def test_the_search_finds_most_true_neighbours():
+    metric = L1Metric(planted_cohort(200, MANY, 6, signal=1)[0].to_numpy(np.float32))
+    exact = metric.correlations()
+    np.fill_diagonal(exact, -1)
+    true, found = np.argsort(-exact[:200])[:, :NEIGHBOURS], from_landmarks(metric, 0)[1][:200]
+    assert (true[:, :, None] == found[:, None]).any(axis=2).mean() > 0.9
+
+
+def test_many_samples_are_organized_without_an_array_of_all_pairs():
+    n = 2 * MANY
+    values, _, subtypes = planted_cohort(60, n, 5, signal=3)
+    tracemalloc.start()
+    result = tc.organize(values, iterations=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert adjusted_rand_score(subtypes, result.sample_folders(5)) > 0.99
+    assert peak < n * n
+
+
+def test_many_genes_are_organized():
+    values, modules, _ = planted_cohort(MANY, 60, 4, signal=3)
+    result = tc.organize(values, genes=MANY, iterations=1)
+    assert adjusted_rand_score(modules, result.feature_folders(4)) > 0.99
+
+
+def test_many_identical_samples_stay_together():
+    kinds = np.random.default_rng(0).integers(3, size=MANY)
+    result = tc.organize(np.random.default_rng(0).normal(size=(30, 3))[:, kinds], iterations=1)
+    assert adjusted_rand_score(kinds, result.sample_folders(3)) == 1

@@ -1,0 +1,115 @@
+"""Ways from a metric to a tree. Any of them can run in Algorithm 1."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
+
+from ..errors import InputError
+from ..kernels.arrays import Floats
+from ..trees.linkage import linkage_level_sizes
+from ..trees.partition import PartitionTree
+from .embedding import dense_embedding
+from .flexible import flexible_tree
+from .graph import ALL_PAIRS_ITEMS, graph_embedding
+from .metrics import Metric
+from .settling import settled_tree
+
+FEW_ITEMS = 20
+"""With fewer, a diffusion says less than the distances themselves."""
+
+
+@dataclass(frozen=True, eq=False)
+class Built:
+    """A tree, and coordinates of its items (a row each) if the builder has any."""
+
+    tree: PartitionTree
+    embedding: Floats | None = None
+
+
+TreeBuilder = Callable[[Metric], Built]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlexibleBuilder:
+    """A flexible tree on the paper's diffusion embedding."""
+
+    epsilon: float = 1.0
+    seed: int = 0
+
+    def __call__(self, metric: Metric) -> Built:
+        if metric.n_items < FEW_ITEMS:
+            return link_directly(metric)
+        embedding = dense_embedding(metric, self.seed)
+        return Built(flexible_tree(embedding, self.epsilon), embedding.at(1))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SettledBuilder:
+    """A settled Ward tree on the graph embedding. It takes any number of items."""
+
+    seed: int = 0
+
+    def __call__(self, metric: Metric) -> Built:
+        if metric.n_items < FEW_ITEMS:
+            return link_directly(metric)
+        points = graph_embedding(metric, self.seed).at(0.5)
+        return Built(settled_tree(points), points)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphFlexibleBuilder:
+    """A flexible tree on the graph embedding, or a settled one if there are too many pairs."""
+
+    epsilon: float = 1.0
+    seed: int = 0
+
+    def __call__(self, metric: Metric) -> Built:
+        if not FEW_ITEMS <= metric.n_items <= ALL_PAIRS_ITEMS:
+            return SettledBuilder(seed=self.seed)(metric)
+        embedding = graph_embedding(metric, self.seed)
+        return Built(flexible_tree(embedding, self.epsilon), embedding.at(1))
+
+
+def link_directly(metric: Metric) -> Built:
+    """Ward linkage on the distances, with their classical scaling as the embedding."""
+    distances = metric.distances().astype(np.float64)
+    merges = hierarchy.linkage(squareform(distances, checks=False), "ward")[:, :2].astype(np.int64)
+    tree = PartitionTree.from_merges(merges, linkage_level_sizes(metric.n_items))
+    centring = np.eye(metric.n_items) - 1 / metric.n_items
+    values, vectors = np.linalg.eigh(-centring @ distances**2 @ centring / 2)
+    points = vectors[:, :0:-1] * np.sqrt(np.maximum(values[:0:-1], 0))
+    return Built(tree, points.astype(np.float32))
+
+
+LINKAGES = ("single", "complete", "average", "weighted", "centroid", "median", "ward")
+
+
+@dataclass(frozen=True)
+class LinkageBuilder:
+    """One of `LINKAGES` on the distances themselves."""
+
+    method: str
+
+    def __call__(self, metric: Metric) -> Built:
+        condensed = squareform(metric.distances().astype(np.float64), checks=False)
+        merges = hierarchy.linkage(condensed, self.method)[:, :2].astype(np.int64)
+        return Built(PartitionTree.from_merges(merges, linkage_level_sizes(metric.n_items)))
+
+
+@dataclass(frozen=True)
+class OwnBuilder:
+    """A caller's function from a square matrix of distances to a tree."""
+
+    build: Callable[[Floats], PartitionTree]
+
+    def __call__(self, metric: Metric) -> Built:
+        tree: object = self.build(metric.distances())
+        if not isinstance(tree, PartitionTree) or tree.n_leaves != metric.n_items:
+            raise InputError(
+                f"The builder was given the distances between {metric.n_items} items, and must "
+                "return a PartitionTree with as many leaves."
+            )
+        return Built(tree)

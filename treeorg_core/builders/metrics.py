@@ -1,0 +1,138 @@
+"""What a tree builder knows about its items."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from ..kernels.arrays import Floats, Indices
+from ..kernels.byte_l1 import Bytes, all_byte_distances, as_bytes, byte_distances
+from ..kernels.compiled import in_threads, kernel, spans
+from ..kernels.l1 import l1_distances, mirror_upper
+
+_EXACT_WORK = (
+    1e9  # Pairs times coordinates. Up to here rounding to bytes saves nothing to speak of.
+)
+_CENTRE_SAMPLE = 512
+
+
+class Metric(Protocol):
+    """Distances between items, and the correlations that they imply."""
+
+    @property
+    def n_items(self) -> int: ...
+
+    def distances(self) -> Floats:
+        """All pairs, up to a common factor, as a new n × n array."""
+
+    def correlations(self) -> Floats:
+        """All pairs, as a new n × n array."""
+
+    def correlations_between(self, these: Indices, those: Indices) -> Floats:
+        """Some pairs, for when there are too many items for all."""
+
+
+@dataclass(frozen=True, eq=False)
+class L1Metric:
+    """L1 between columns. On `tree_coordinates` it is the tree metric.
+
+    An L1 distance is the square of a Euclidean one in some larger space. The correlation of two
+    items is their cosine there, seen from the centre of all items. Unlike the distance, it does
+    not make a few bland items everyone's nearest neighbours.
+    """
+
+    coordinates: Floats
+
+    @property
+    def n_items(self) -> int:
+        return int(self.coordinates.shape[1])
+
+    def distances(self) -> Floats:
+        return l1_distances(self.coordinates)
+
+    def correlations(self) -> Floats:
+        exact = self.coordinates.size * self.n_items <= _EXACT_WORK
+        distances = self.distances() if exact else all_byte_distances(self._bytes)
+        means = distances.mean(axis=1)
+        to_centre = means - means.mean() / 2
+        return _as_cosines(distances, to_centre, to_centre)
+
+    def correlations_between(self, these: Indices, those: Indices) -> Floats:
+        distances = byte_distances(self._bytes, these, those)
+        return _as_cosines(distances, self._to_centre[these], self._to_centre[those])
+
+    @cached_property
+    def _bytes(self) -> Bytes:
+        return as_bytes(self.coordinates)
+
+    @cached_property
+    def _to_centre(self) -> Floats:
+        rows, some = self._bytes, evenly_spread(self.n_items, _CENTRE_SAMPLE)
+        parts = in_threads(
+            lambda span: byte_distances(rows, np.arange(*span), some).mean(axis=1),
+            spans(self.n_items, 256),
+        )
+        means: Floats = np.concatenate(parts)
+        means -= means.mean() / 2
+        return means
+
+
+@dataclass(frozen=True, eq=False)
+class CorrelationMetric:
+    """1 - correlation between rows. A constant row correlates with nothing."""
+
+    rows: Floats
+
+    @property
+    def n_items(self) -> int:
+        return len(self.rows)
+
+    def distances(self) -> Floats:
+        distances = self.correlations()
+        np.subtract(1, distances, out=distances)
+        np.fill_diagonal(distances, 0)
+        return np.maximum(distances, 0, out=distances)
+
+    def correlations(self) -> Floats:
+        units = self._units
+        products = np.empty((len(units), len(units)), units.dtype)
+
+        def fill(span: tuple[int, int]) -> None:
+            first, last = span
+            np.matmul(units[first:last], units[first:].T, out=products[first:last, first:])
+
+        in_threads(fill, spans(len(units), 192))
+        mirror_upper(products)
+        return products
+
+    def correlations_between(self, these: Indices, those: Indices) -> Floats:
+        return self._units[these] @ self._units[those].T
+
+    @cached_property
+    def _units(self) -> Floats:
+        centred: Floats = self.rows - self.rows.mean(axis=1, keepdims=True)
+        norms = np.sqrt(np.einsum("ij,ij->i", centred, centred))
+        centred /= np.where(norms > 0, norms, 1)[:, None]
+        return centred
+
+
+def evenly_spread(n: int, count: int) -> Indices:
+    """At most `count` of the items 0..n-1."""
+    count = min(count, n)
+    return np.arange(count) * n // count
+
+
+@kernel
+def _as_cosines(distances: Floats, row_squares: Floats, column_squares: Floats) -> Floats:
+    """The law of cosines, in place, with each distance as a squared length."""
+    floor = distances.dtype.type(1e-30)
+    half = distances.dtype.type(0.5)
+    column_scales = half / np.sqrt(np.maximum(column_squares, floor))
+    for i in range(len(distances)):
+        row, own = distances[i], row_squares[i]
+        scale = distances.dtype.type(1 / np.sqrt(max(own, floor)))
+        for j in range(len(row)):
+            cosine = (own + column_squares[j] - row[j]) * scale * column_scales[j]
+            row[j] = min(max(cosine, -half - half), half + half)
+    return distances

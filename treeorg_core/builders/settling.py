@@ -1,0 +1,153 @@
+"""A Ward tree whose coarse folders are settled by moving items between them.
+
+Linkage cannot undo an early merge, so the borders of its coarse folders are ragged. Here items
+move wherever that lowers the sum of squares of the coarse cuts together, which stay nested.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kernels.arrays import Floats, Indices
+from ..kernels.compiled import in_threads, kernel
+from ..trees.linkage import linkage_level_sizes
+from ..trees.partition import PartitionTree
+from .metrics import evenly_spread
+from .ward import folder_means, group_roots, ward_cut, ward_merges
+
+# What the cuts into 1, 2, … folders count for. Those that people look at most count most.
+_CUT_WEIGHTS = (0, 0.5, 1, 1, 0.8, 0.6, 0.4, 0.3)
+_FIRST_FOLDERS = 20
+_STARTING_CUTS = (2, 3, 4, 5, 6, 8)
+_TRIAL_ITEMS = 1000
+_ROUNDS = 3
+_SWEEPS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class _Crown:
+    """The top of a tree: each item's coarse folder, and how those folders merge."""
+
+    labels: Indices
+    merges: Indices
+    explained: float
+
+
+def settled_tree(points: Floats) -> PartitionTree:
+    """A tree on the rows. The best crown from several starts, with Ward linkage below it."""
+    n = len(points)
+    count = min(len(_CUT_WEIGHTS), n // 3)
+    trial = points[evenly_spread(n, _TRIAL_ITEMS)]
+    starts = [labels for k, labels in _flat_cuts(trial).items() if k <= count]
+    crowns = in_threads(lambda labels: _settle(trial, ward_cut(trial, labels, count)), starts)
+    crown = max(crowns, key=lambda crown: crown.explained)
+    if n > len(trial):
+        crown = _settle(points, _extended(crown.labels, trial, points))
+    return _with_branches(points, crown)
+
+
+def _flat_cuts(points: Floats) -> dict[int, Indices]:
+    """Good partitions that need not nest: merge two folders, move items, and so on."""
+    n, cuts = len(points), {}
+    first = min(_FIRST_FOLDERS, n // 2)
+    labels = ward_cut(points, np.zeros(n, np.int64), first)
+    for k in range(first, 1, -1):
+        _move(points, labels, np.append(np.full(k, k), -1), np.append(np.ones(k), 0))
+        if k in _STARTING_CUTS:
+            cuts[k] = labels
+        kept, gone = np.sort(_merges_of(points, labels)[0])
+        labels = np.where(labels == gone, kept, labels - (labels > gone))
+    return cuts
+
+
+def _settle(points: Floats, labels: Indices) -> _Crown:
+    for _ in range(_ROUNDS):
+        merges = _merges_of(points, labels)
+        explained = _move(points, labels, *_parents_and_weights(merges))
+    return _Crown(labels, merges, explained)
+
+
+def _merges_of(points: Floats, labels: Indices) -> Indices:
+    sizes = np.bincount(labels).astype(np.float64)
+    return ward_merges(folder_means(points, labels), sizes, np.zeros(len(sizes), np.int64))
+
+
+def _parents_and_weights(merges: Indices) -> tuple[Indices, Floats]:
+    """A node weighs as much as the cuts that show it."""
+    count = len(merges) + 1
+    parents = np.full(2 * count - 1, -1)
+    parents[merges] = count + np.arange(count - 1)[:, None]
+    finest_cut = np.append(np.full(count, count), np.arange(count - 1, 0, -1))
+    up_to = np.append(0, np.cumsum(_CUT_WEIGHTS))
+    return parents, up_to[finest_cut] - up_to[np.append(finest_cut[parents[:-1]], 0)]
+
+
+def _extended(labels: Indices, trial: Floats, points: Floats) -> Indices:
+    """Keep the trial items' folders, and put the others in the nearest."""
+    means = folder_means(trial, labels)
+    extended: Indices = np.argmax(points @ means.T - (means**2).sum(axis=1) / 2, axis=1)
+    extended[evenly_spread(len(points), len(trial))] = labels
+    return extended
+
+
+def _with_branches(points: Floats, crown: _Crown) -> PartitionTree:
+    n = len(points)
+    branches = ward_merges(points, np.ones(n), crown.labels)
+    above = n + len(branches) + np.arange(len(crown.merges))
+    nodes = np.concatenate([group_roots(branches, crown.labels), above])
+    merges = np.concatenate([branches, nodes[crown.merges]])
+    return PartitionTree.from_merges(merges, linkage_level_sizes(n))
+
+
+@kernel
+def _move(points: Floats, labels: Indices, parents: Indices, weights: Floats) -> float:
+    """Hartigan's rule on a tree, in place. Returns the weighted sum of squares explained."""
+    means = np.zeros((len(parents), points.shape[1]), np.float32)
+    sizes, costs = np.zeros(len(parents), np.int64), np.zeros(len(parents))
+    for i in range(len(points)):
+        _count_in(means, sizes, parents, labels[i], points[i], 1)
+    on_path = np.full(len(parents), -1)
+    count = labels.max() + 1
+    for _ in range(_SWEEPS):
+        moved = False
+        for i in range(len(points)):
+            own = node = best = labels[i]
+            if sizes[own] == 1:
+                continue
+            on_path[:] = 0
+            while node >= 0:
+                on_path[node], node = 1, parents[node]
+            for node in range(len(parents) - 2, -1, -1):
+                square = np.float32(0)
+                for j in range(points.shape[1]):
+                    square += (points[i, j] - means[node, j]) * (points[i, j] - means[node, j])
+                # What the item adds to the node's sum of squares, whether it is in it or not.
+                added = square * sizes[node] / (sizes[node] + 1 - 2 * on_path[node])
+                costs[node] = costs[parents[node]] + weights[node] * added
+            for node in range(count):
+                if costs[node] < costs[best] * (1 - 1e-6):
+                    best = node
+            if best != own:
+                _count_in(means, sizes, parents, own, points[i], -1)
+                _count_in(means, sizes, parents, best, points[i], 1)
+                labels[i], moved = best, True
+        if not moved:
+            break
+    explained = 0.0
+    for node in range(len(parents)):
+        for mean in means[node]:
+            explained += weights[node] * sizes[node] * mean * mean
+    return explained
+
+
+@kernel
+def _count_in(
+    means: Floats, sizes: Indices, parents: Indices, node: int, point: Floats, sign: int
+) -> None:
+    """Add a point to a folder and all above it, or with sign -1 take it out."""
+    while node >= 0:
+        sizes[node] += sign
+        share = np.float32(sign / sizes[node])
+        for j in range(len(point)):
+            means[node, j] += share * (point[j] - means[node, j])
+        node = parents[node]

@@ -1,0 +1,142 @@
+"""The command-line options that say which cohort to read, and how. Light to import."""
+
+import argparse
+import re
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, get_args
+
+from ..cohorts.options import (
+    AmbiguousInput,
+    Collapse,
+    Decimal,
+    Orientation,
+    ReadOptions,
+    Roles,
+    Scale,
+    TimeUnit,
+)
+from ..errors import InputError
+from ..progress import Progress
+
+if TYPE_CHECKING:
+    from ..cohorts.cohort import Cohort
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add MATRIX, the other files, and an option for each guess and selection."""
+    parser.add_argument(
+        "matrix", metavar="MATRIX", nargs="+", type=Path, help="the matrix, or a file per sample"
+    )
+    parser.add_argument(
+        "--clinical",
+        metavar="FILE",
+        type=Path,
+        action="append",
+        default=[],
+        help="a table that describes the samples or patients (repeatable)",
+    )
+    parser.add_argument(
+        "--gene-map", metavar="FILE", type=Path, help="a table or GTF with the genes' symbols"
+    )
+    _add_read_options(parser)
+    _add_roles(parser)
+    _add_selection(parser)
+
+
+def _add_read_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading (guessed unless given)").add_argument
+    add("--orientation", choices=get_args(Orientation), help="what the matrix's rows are")
+    add("--scale", choices=get_args(Scale), help="raw counts, not yet logged, or ready to use")
+    add("--sheet", metavar="NAME", help="the sheet, AnnData layer or count column to read")
+    add("--clinical-sheet", metavar="NAME", help="the sheet of a clinical workbook")
+    add("--decimal", choices=get_args(Decimal), help="the matrix's decimal mark")
+    add("--clinical-decimal", choices=get_args(Decimal), help="that of the clinical tables")
+    add("--encoding", metavar="NAME", help="the encoding of files that are not Unicode: cp1251")
+    add("--collapse", choices=get_args(Collapse), help="merge a repeated gene's rows (default: no)")
+
+
+def _add_roles(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("clinical columns (guessed unless given)").add_argument
+    add("--label", metavar="COLUMN", help="the known classes; '' for none")
+    add("--time", metavar="COLUMN", help="the survival time; '' for none")
+    add("--event", metavar="COLUMN", help="the outcome at that time")
+    add(
+        "--event-value",
+        metavar="VALUE",
+        dest="event_values",
+        action="append",
+        help="a value of that column that means an event (repeatable)",
+    )
+    add("--time-unit", choices=get_args(TimeUnit), help="the unit of the survival time")
+
+
+def _add_selection(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("selection").add_argument
+    add(
+        "--exclude-sample",
+        metavar="ID",
+        action="append",
+        default=[],
+        help="leave out this sample (repeatable)",
+    )
+    add(
+        "--exclude-where",
+        metavar="COLUMN=VALUE",
+        type=_column_and_value,
+        action="append",
+        default=[],
+        help="leave out the samples with this clinical value (repeatable)",
+    )
+    add("--gene-list", metavar="FILE", type=Path, help="keep only the genes named in this file")
+
+
+def _column_and_value(text: str) -> tuple[str, str]:
+    column, sign, value = text.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form COLUMN=VALUE")
+    return column, value
+
+
+def read_from_arguments(
+    args: argparse.Namespace, progress: Progress | None, *, single_sample: bool = False
+) -> "Cohort":
+    """Read the cohort. A question that the page would ask becomes an error naming the option."""
+    from ..cohorts.roles import survival_problem
+    from ..reading.read import read_cohort
+
+    choices = {f.name: getattr(args, f.name) for f in (*fields(ReadOptions), *fields(Roles))}
+    try:
+        cohort = read_cohort(
+            args.matrix,
+            args.clinical,
+            gene_map=args.gene_map,
+            exclude_samples=args.exclude_sample,
+            exclude_where=args.exclude_where,
+            gene_list=_gene_list(args.gene_list) if args.gene_list else (),
+            single_sample=single_sample,
+            progress=progress,
+            **choices,
+        )
+    except AmbiguousInput as question:
+        flag = "--" + question.option.replace("_", "-")
+        answers = [
+            f"  {flag} {value!r}" if words == value else f"  {flag} {value}  ({words})"
+            for value, words in question.choices.items()
+        ]
+        raise InputError("\n".join([str(question), *answers])) from question
+    if args.event and cohort.roles.event and cohort.roles.event_values is None:
+        raise InputError(f"{survival_problem(cohort)} Name each with --event-value.")
+    return cohort
+
+
+def _gene_list(path: Path) -> list[str]:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"The gene list {path} cannot be read: {error.strerror}.") from error
+    encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+    genes = re.findall(r'[^\s,;"]+', data.decode(encoding, "replace"))
+    if not genes:
+        raise InputError(f"The gene list {path.name} is empty. Write a gene on each line.")
+    return genes

@@ -1,0 +1,1 @@
+"""Compiled loops and their threads, on plain arrays."""

@@ -1,0 +1,40 @@
+"""The median distance between distinct items, without copying or sorting all pairs."""
+
+import numpy as np
+
+from .arrays import Floats
+from .compiled import kernel
+
+_PROBES = 10_000
+
+
+def median_between(distances: Floats) -> float:
+    """The exact median above the diagonal of a symmetric matrix."""
+    n = len(distances)
+    count = n * (n - 1) // 2
+    brackets = [(-np.inf, np.inf)]
+    if count > _PROBES:
+        rng = np.random.default_rng(0)
+        rows = rng.integers(n, size=_PROBES)
+        probes = distances[rows, (rows + rng.integers(1, n, size=_PROBES)) % n]
+        brackets.insert(0, tuple(np.quantile(probes, [0.48, 0.52]).tolist()))
+    for low, high in brackets:
+        below, inside = _between(distances, low, high)
+        middle = np.array([(count - 1) // 2, count // 2]) - below
+        if middle[0] >= 0 and middle[1] < len(inside):
+            break
+    return float(np.partition(inside, middle)[middle].mean(dtype=np.float64))
+
+
+@kernel
+def _between(distances: Floats, low: float, high: float) -> tuple[int, Floats]:
+    """How many pairs lie below `low`, and the distances from `low` to `high`."""
+    n = len(distances)
+    inside = np.empty(n * (n - 1) // 2 + 1, distances.dtype)
+    below = found = 0
+    for i in range(n):
+        for distance in distances[i, i + 1 :]:
+            inside[found] = distance
+            below += distance < low
+            found += (distance >= low) & (distance <= high)
+    return below, inside[:found]

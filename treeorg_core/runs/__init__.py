@@ -1,0 +1,1 @@
+"""A Plan, the function that executes it, and the Run that results."""

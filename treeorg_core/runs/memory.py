@@ -1,0 +1,67 @@
+"""Refuse a job that cannot fit, before the system has to kill it."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from ..errors import InputError
+from ..limits import Limits, positive_number
+from ..organization.settings import MAX_DENSE_ITEMS, Settings
+
+_CGROUPS = Path("/sys/fs/cgroup")
+_BYTES_PER_CELL_READ = 12
+_INTERPRETER_BYTES = 300 * 2**20
+_BYTES_PER_CELL = 18
+_BYTES_PER_ITEM = 3000
+_BYTES_PER_PAIR = {"paper": 9, "robust": 4}
+# Beyond this many items the robust preset no longer holds every pair's distance.
+_MOST_PAIRED = {"paper": MAX_DENSE_ITEMS, "robust": 5000}
+
+
+def working_bytes(settings: Settings, genes: int, samples: int) -> int:
+    """About the most that organizing allocates at once."""
+    genes = min(genes, settings.genes)
+    items = max(genes, samples)
+    pairs = min(items, _MOST_PAIRED[settings.preset]) ** 2 * _BYTES_PER_PAIR[settings.preset]
+    return _BYTES_PER_CELL * genes * samples + _BYTES_PER_ITEM * items + pairs
+
+
+def check_memory(settings: Settings, genes: int, samples: int) -> None:
+    needed, room = _INTERPRETER_BYTES + working_bytes(settings, genes, samples), memory_limit()
+    if needed > room:
+        raise InputError(
+            f"Organizing {min(genes, settings.genes):,} genes by {samples:,} samples needs about "
+            f"{needed / 2**30:.2f} GiB of memory, and a job may use {room / 2**30:.2f} GiB here. "
+            "Choose fewer genes or samples, or use a machine with more memory."
+        )
+
+
+def limit_reading_to_memory() -> None:
+    """A file's size is known only as it is read, so lower the limit that readers check then."""
+    cells = min(Limits().cells, int(memory_limit() / _BYTES_PER_CELL_READ) + 1)
+    os.environ.setdefault("TREEORG_MAX_CELLS", str(cells))
+
+
+def memory_limit() -> float:
+    """The machine's memory, or that of a container or batch job if it is less."""
+    limits = [psutil.virtual_memory().total]
+    for path in _cgroup_limit_files():
+        with suppress(OSError, ValueError):
+            limits.append(int(path.read_text()))
+    return positive_number("TREEORG_MAX_MEMORY_BYTES", min(limits))
+
+
+def _cgroup_limit_files() -> list[Path]:
+    files = []
+    with suppress(OSError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controller, name = line.split(":", 2)
+            group = Path(name.lstrip("/"))
+            for level in (group, *group.parents):
+                if controller == "memory":
+                    files.append(_CGROUPS / "memory" / level / "memory.limit_in_bytes")
+                elif not controller:
+                    files.append(_CGROUPS / level / "memory.max")
+    return files

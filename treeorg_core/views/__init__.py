@@ -1,0 +1,1 @@
+"""A View, and what a run looks like under it. The page and the exports both draw from here."""

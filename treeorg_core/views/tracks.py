@@ -1,0 +1,103 @@
+"""Clinical columns as strips of colour."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..cohorts.columns import is_amount, natural_order
+from ..cohorts.roles import category_text
+from . import colours
+from .tiles import Blocks
+
+_MOST_CLASSES = len(colours.CLASSES)
+_MOST_GRADES = 4
+_SHADES = 32
+_DEFAULT_COUNT = 4
+_MARKER_NAME = re.compile(r"(?i)^(er|pr|her2|receptor|msi|grade|stage)([ _.-]?(status|ihc))?$")
+_ANSWERS = dict.fromkeys(("negative", "neg", "-", "no", "false"), 0)
+_ANSWERS |= dict.fromkeys(("positive", "pos", "+", "yes", "true"), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """`codes` index `colours`, with -1 for missing. An amount has a `span`, classes have names."""
+
+    name: str
+    codes: NDArray[np.int64]
+    colours: list[str]
+    classes: list[str]
+    span: tuple[float, float] | None = None
+
+    def in_blocks(self, blocks: Blocks) -> NDArray[np.int64]:
+        """One code per block: its commonest class, or its mean amount."""
+        codes = self.codes[blocks.start : blocks.stop]
+        block = np.arange(len(codes)) // blocks.size
+        width = len(self.colours) + 1
+        votes = np.bincount(block * width + codes + 1, minlength=(block[-1] + 1) * width)
+        votes = votes.reshape(-1, width)
+        if self.span:
+            known = votes[:, 1:].sum(axis=1)
+            mean = votes[:, 1:] @ np.arange(width - 1) / np.maximum(known, 1)
+            return np.where(known > 0, mean.round(), -1).astype(np.int64)
+        # The block's first sample breaks ties, so that no class is favoured.
+        first = codes[:: blocks.size, None] + 1 == np.arange(width)
+        return np.asarray((2 * votes + first).argmax(axis=1) - 1)
+
+
+def make_track(
+    name: str, column: pd.Series, samples: pd.Index, *, as_classes: bool = False
+) -> Track:
+    """The track of `samples`. Colours come from the whole `column`, so refinements keep them."""
+    if not as_classes and is_amount(column):
+        finite = column.astype(float).where(np.isfinite(column.astype(float)))
+        low, high = float(finite.min()), float(finite.max())
+        shades = ((finite.reindex(samples) - low) / (high - low) * (_SHADES - 1)).round()
+        palette = colours.ramp(colours.AMOUNTS, _SHADES)
+        return Track(name, shades.fillna(-1).to_numpy(np.int64), palette, [], (low, high))
+
+    text = category_text(column)
+    counts = text.value_counts()
+    classes = sorted(counts.index[:_MOST_CLASSES], key=natural_order)
+    palette = _palette(classes, is_label=as_classes)
+    if (
+        not as_classes
+        and pd.api.types.is_numeric_dtype(column)
+        and 2 < len(classes) <= _MOST_GRADES
+    ):
+        palette = colours.ramp(colours.AMOUNTS, len(classes) + 1)[1:]
+    text = text.reindex(samples)
+    codes = pd.Index(classes, dtype=object).get_indexer(text).astype(np.int64)
+    if len(counts) > _MOST_CLASSES:
+        codes[(codes < 0) & text.notna().to_numpy()] = len(classes)
+        classes.append(f"{len(counts) - _MOST_CLASSES} rarer values")
+        palette.append(colours.OTHER_CLASSES)
+    return Track(name, codes, palette, classes)
+
+
+def _palette(classes: list[str], *, is_label: bool) -> list[str]:
+    """Light and dark for no and yes, and hues for the rest."""
+    hues = iter(colours.CLASSES if is_label else colours.MORE_CLASSES)
+    shades = [_ANSWERS.get(name.casefold(), _ANSWERS.get(name[-1:])) for name in classes]
+    if len(classes) == 2 and set(shades) != {0, 1}:
+        shades = [0, 1]
+    if not shades.count(0) == shades.count(1) == 1:
+        shades = [None] * len(classes)
+    return [next(hues) if shade is None else colours.TWO_CLASSES[shade] for shade in shades]
+
+
+def default_tracks(clinical: pd.DataFrame, label: str | None, taken: set[str]) -> list[str]:
+    """The label, then well-known markers; failing those, columns with few classes."""
+    usable = [
+        name
+        for name, column in clinical.items()
+        if name != label and name not in taken and column.notna().mean() > 0.5
+        if 2 <= column.nunique() <= min(8, max(2, len(column) // 2))
+    ]
+    markers: dict[str, str] = {}
+    for name in usable:
+        if match := _MARKER_NAME.match(name):
+            markers.setdefault(match[1].lower(), name)
+    return [*([label] if label else []), *(markers.values() or usable)][:_DEFAULT_COUNT]

@@ -1,0 +1,1 @@
+"""Delivering jobs, and the workers that perform them."""
