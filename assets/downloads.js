@@ -1,8 +1,8 @@
 // Files and lists of the run as it is now viewed. They are fetched rather than linked, so that a
 // slow one shows that it is coming and a failed one says why.
 (() => {
-  async function ask(path) {
-    const response = await fetch(`${path}${location.search}`);
+  async function ask(path, options) {
+    const response = await fetch(`${path}${location.search}`, options);
     if (response.ok) return response;
     const reason = await response.json().catch(() => ({}));
     throw new Error(reason.error ?? `The server answered ${response.status}.`);
@@ -14,7 +14,9 @@
     set("upload-bar", { value: 100, animated: true });
     set("upload-progress", { hidden: false });
     try {
-      const href = URL.createObjectURL(await (await ask(`api/downloads/${name}`)).blob());
+      const headers = { "Content-Type": "application/json" };
+      const screen = { method: "POST", headers, body: JSON.stringify(window.treeorg.screen()) };
+      const href = URL.createObjectURL(await (await ask(`api/downloads/${name}`, screen)).blob());
       Object.assign(document.createElement("a"), { href, download: name }).click();
       setTimeout(() => URL.revokeObjectURL(href), 60000);
     } finally {

@@ -18,6 +18,12 @@
     window.treeorg.set("viewport", { data: viewport });
   }
 
+  // What an export must know of the view, beyond the address.
+  window.treeorg.screen = () => ({
+    zoom: { samples: drawn()?.xaxis.range, features: drawn()?.yaxis.range },
+    marks: window.dash_component_api.getLayout("marks")?.props.data?.positions,
+  });
+
   function same(before, now) {
     const whole = (axis) => drawn() && [axis.minallowed, axis.maxallowed];
     const x = before.samples ?? whole(drawn()?.xaxis);

@@ -28,7 +28,7 @@ from treeorg_core.kernels import l1
 from treeorg_core.kernels.byte_l1 import all_byte_distances, as_bytes
 from treeorg_core.kernels.compiled import in_threads, kernel, one_blas_thread, thread_count
 from treeorg_core.organization.algorithm import tree_metric
-from treeorg_core.organization.warmup import warm_up
+from treeorg_core.organization.organize import warm_up
 
 GENES, SAMPLES, CLASSES = 2000, 1981, 7
 

@@ -2,10 +2,11 @@
 
 import re
 import time
+from collections.abc import Callable
 from typing import cast
 from urllib.parse import urlencode
 
-from dash import ClientsideFunction, Dash, Input, set_props
+from dash import ClientsideFunction, Dash, Input, State, set_props
 
 from treeorg_core.organization.settings import Axis
 
@@ -16,6 +17,11 @@ HOME = "?"
 
 def link(**parts: object) -> str:
     return "?" + urlencode({key: value for key, value in parts.items() if value is not None})
+
+
+def review_link(address: Address) -> str:
+    """To the review of the open run's cohort, whose id begins the run's."""
+    return link(cohort=address["run"].partition("-")[0], back=address["run"])
 
 
 def go(to: str) -> None:
@@ -51,6 +57,21 @@ def bind(app: Dash, *keys: str) -> None:
 def select_on_click(app: Dash, graph: str) -> None:
     """A click on a point whose `customdata` is a folder key selects that folder."""
     in_browser(app, "address.clicked", Input(graph, "clickData"))
+
+
+def on_click(app: Dash, button: str, *states: State) -> Callable[[Callable[..., None]], None]:
+    """Call a function with the view's address and the values of `states`, at each press."""
+
+    def wire(action: Callable[..., None]) -> None:
+        def if_pressed(clicks: int | None, *values: object) -> None:
+            # It is also called when the button merely comes onto the page.
+            if clicks:
+                action(*values)
+
+        given = Input(button, "n_clicks"), State("view", "data"), *states
+        app.callback(*given, prevent_initial_call=True)(if_pressed)
+
+    return wire
 
 
 def in_browser(app: Dash, function: str, *dependencies: object, at_start: bool = False) -> None:

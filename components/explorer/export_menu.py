@@ -1,28 +1,16 @@
-"""The Export menu, and the routes that its files come from."""
+"""The Export menu."""
 
-from collections.abc import Callable
-from functools import partial
 from itertools import groupby
-from tempfile import TemporaryFile
-from typing import IO
 
 import dash_mantine_components as dmc
-import pandas as pd
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
-from flask import Response, send_file
 
-from treeorg_core.errors import InputError
-from treeorg_core.export.downloads import DOWNLOADS, Subject, available
-from treeorg_core.export.tables import table_text
-from treeorg_core.views.folders import Folder
+from treeorg_core.export.downloads import DOWNLOADS, available
 
 from ..address import Address
-from ..views import View, Views
+from ..views import WHOLE_RUN, Views
 from ..widgets import data, hint, popover
-
-_WHOLE_RUN = "run.treeorg"
-_MEMBERS = "members.tsv"
 
 
 def layout() -> Component:
@@ -39,59 +27,13 @@ def register(app: Dash, views: Views) -> None:
         prevent_initial_call=True,
     )
     def list_files(_clicks: int, address: Address) -> list[Component]:
-        names = available(_subject(views, views.at(address)))
+        names = available(views.furnished(address))
         groups = [
             _group(title, {name: DOWNLOADS[name].label for name in group})
             for title, group in groupby(names, lambda name: DOWNLOADS[name].group)
         ]
-        whole = _group("To open on another computer", {_WHOLE_RUN: "The run, as one file"})
+        whole = _group("To open on another computer", {WHOLE_RUN: "The run, as one file"})
         return [*groups, whole, hint("The run's file holds expression and clinical data.")]
-
-
-def download(views: Views, view: View, name: str) -> Response:
-    """One of the run's files. It is written whole first, so that a failure can still be told."""
-    write: Callable[[IO[bytes]], object]
-    if name == _WHOLE_RUN:
-        write = partial(views.workspace.export_run, view.run.id)
-    elif name == _MEMBERS:
-        write = partial(_write_members, view)
-    elif name in available(subject := _subject(views, view)):
-        write = partial(DOWNLOADS[name].write, subject)
-    else:
-        raise InputError("This run has no such file.")
-    file = TemporaryFile()  # noqa: SIM115  The response closes it.
-    write(file)
-    file.seek(0)
-    return send_file(file, "application/octet-stream", as_attachment=True, download_name=name)
-
-
-def selected_folder(view: View) -> Folder:
-    if view.selected is None:
-        raise InputError("Select a folder first.")
-    return view.selected
-
-
-def _write_members(view: View, stream: IO[bytes]) -> None:
-    folder, cohort = selected_folder(view), view.shown.cohort
-    ids = view.shown.members(folder)
-    known = cohort.clinical if folder.axis == "samples" else cohort.gene_annotations
-    table = pd.concat(
-        [ids.to_series(name=folder.axis.removesuffix("s")), known.reindex(ids)], axis=1
-    )
-    stream.write(table_text(table).encode())
-
-
-def _subject(views: Views, view: View) -> Subject:
-    return views.findings.subject(
-        view.run.id,
-        view.shown,
-        cuts=view.cuts,
-        tracks=view.tracks,
-        colour_scale=view.colouring.scale,
-        # Exports show each value, to which the range of a view of averages does not apply.
-        colour_limit=view.shown.colour_limit if view.smoothing else view.colouring.limit,
-        gene_sets_id=views.gene_sets_id(view),
-    )
 
 
 def _group(title: str, labels: dict[str, str]) -> Component:

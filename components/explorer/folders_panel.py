@@ -6,12 +6,13 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
-from treeorg_core.errors import InputError
 from treeorg_core.organization.settings import Axis
+from treeorg_core.views import outcomes
+from treeorg_core.views.view import View
 from treeorg_core.wording import p_value
 
 from ..address import Address, bind
-from ..views import CUT_KEYS, View, Views, most_folders
+from ..views import CUT_KEYS, Views, most_folders
 
 _MEANINGS = {
     "ARI": "Adjusted Rand index of folders against the label: 1 is a perfect match, 0 chance.",
@@ -41,16 +42,16 @@ def register(app: Dash, views: Views) -> None:
     )
     def show_folders(address: Address) -> tuple[Any, ...]:
         view = views.at(address)
-        return _scores(view), *view.cuts.values()
+        return _scores(view), len(view.folders()), len(view.folders("features"))
 
 
 def _slider(view: View, axis: Axis, label: str) -> Component:
-    most = most_folders(view.shown, axis)
-    levels = [size for size in view.shown.result.tree(axis).level_sizes if 1 < size <= most]
+    most = most_folders(view, axis)
+    levels = [size for size in view.run.tree(axis).level_sizes if 1 < size <= most]
     count_id = "sample-count" if axis == "samples" else "gene-count"
     slider = dmc.Slider(
         id=f"view-{CUT_KEYS[axis]}",
-        value=view.cuts[axis],
+        value=len(view.folders(axis)),
         min=1,
         max=most,
         marks=[{"value": int(size)} for size in levels],
@@ -66,17 +67,13 @@ def _slider(view: View, axis: Axis, label: str) -> Component:
 
 def _scores(view: View) -> list[Component]:
     # Against a single class, any folders would score 0.
-    classes = (view.shown.class_counts(view.shown.folders("samples", 1)[0]) > 0).sum()
-    match = view.shown.agreement(view.cuts["samples"]) if classes > 1 else None
-    try:
-        p = p_value(view.shown.log_rank(view.cuts["samples"]).p)
-    except InputError:
-        p = "–"
+    track, found = view.label_track, outcomes.scores(view)
+    judged = "ari" in found and track and (track.counts(slice(None)) > 0).sum() > 1
     values = {
-        "ARI": f"{match.ari:.2f}" if match else "–",
-        "VI": f"{match.vi:.2f}" if match else "–",
-        "log-rank p": p,
-        "coherence": f"{view.shown.result.coherence:.3f}",
+        "ARI": f"{found['ari']:.2f}" if judged else "–",
+        "VI": f"{found['vi']:.2f}" if judged else "–",
+        "log-rank p": p_value(found["logrank_p"]) if "logrank_p" in found else "–",
+        "coherence": f"{view.run.coherence:.3f}",
     }
     return [
         dmc.Tooltip(

@@ -7,18 +7,18 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from treeorg_core.organization.settings import AXES, Axis
+from treeorg_core.organization.settings import AXES, NOUNS, Axis
 from treeorg_core.views import colours
-from treeorg_core.views.view import NOUNS
+from treeorg_core.views.view import View
 from treeorg_core.wording import counted
 
 from ..address import Address, bind, in_browser, select_on_click
 from ..figures.base import GRAPH_CONFIG, bare_axis, figure
-from ..figures.frame import Frame, Viewport
+from ..figures.frame import Frame
 from ..figures.heatmap import cells, surroundings
-from ..views import LEVEL_KEYS, MOST_TRACKS, View, Views, chosen_level
+from ..views import LEVEL_KEYS, MOST_TRACKS, Views, chosen_level
 from ..widgets import choice, hint, popover
-from .legends import legends
+from .keys import legends
 
 _CONFIG: Any = GRAPH_CONFIG | {
     "displayModeBar": True,
@@ -35,13 +35,13 @@ _SHOWN = {
 }
 
 
-def layout(view: View) -> Component:
-    genes, samples = view.shown.result.values.shape
+def layout(view: View, address: Address) -> Component:
+    genes, samples = view.run.values.shape
     blank = figure([], xaxis=bare_axis(), yaxis=bare_axis())
     head = [
         html.H2(f"{counted(genes, 'gene')} × {counted(samples, 'sample')}"),
         hint("Drag to zoom, double-click to zoom out."),
-        _display_settings(view),
+        _display_settings(view, address),
     ]
     return html.Section(
         [
@@ -51,7 +51,7 @@ def layout(view: View) -> Component:
                 dcc.Graph("heatmap", figure=blank, config=_CONFIG, responsive=True),
                 id="heatmap-box",
             ),
-            html.Div(legends([view.shown.track(name) for name in view.tracks]), id="legends"),
+            html.Div(legends(view.tracks), id="legends"),
             *map(dcc.Store, ("followed", "viewport", "cells", "cells-drawn", "surroundings")),
         ],
         id="heatmap-card",
@@ -94,32 +94,25 @@ def register(app: Dash, views: Views) -> None:
     ) -> tuple[Any, ...]:
         if not sent:
             raise PreventUpdate
-        view = views.at(address)
-        frame = Frame(
-            view.shown,
-            Viewport.from_page(view.shown, sent),
-            view.tracks,
-            marks["positions"] if marks else {},
-        )
-        wanted = repr([view.colouring, view.smoothing, *(frame.blocks(axis) for axis in AXES)])
-        picture = no_update if wanted == drawn else cells(frame, view.colouring, view.smoothing)
-        return picture, wanted, surroundings(frame, view.colouring, view.cuts, view.selected)
+        view = views.at(address, {"zoom": sent, "marks": marks and marks["positions"]})
+        frame, chosen = Frame(view, int(sent["width"]), int(sent["height"])), view.choices
+        wanted = repr([chosen.scale, chosen.limit, chosen.smoothing, *map(frame.blocks, AXES)])
+        return no_update if wanted == drawn else cells(frame), wanted, surroundings(frame)
 
     @app.callback(Output("legends", "children"), Input("view", "data"), prevent_initial_call=True)
     def show_legends(address: Address) -> list[Component]:
-        view = views.at(address)
-        return legends([view.shown.track(name) for name in view.tracks])
+        return legends(views.at(address).tracks)
 
 
-def _display_settings(view: View) -> Component:
+def _display_settings(view: View, address: Address) -> Component:
     inside = {"comboboxProps": {"withinPortal": False}}
     fields = [
-        choice("view-colours", "Colours", list(colours.EXPRESSION), view.colouring.scale, **inside),
+        choice("view-colours", "Colours", list(colours.EXPRESSION), view.choices.scale, **inside),
         dmc.NumberInput(
             id="view-limit",
             label="Colour range",
             description="Values this far from zero get the strongest colour.",
-            value=view.colouring.limit if "limit" in view.address else "",
+            value=view.choices.limit or "",
             placeholder="Automatic",
             prefix="± ",
             min=0.01,
@@ -130,17 +123,17 @@ def _display_settings(view: View) -> Component:
             "view-show",
             "Show",
             _SHOWN,
-            view.address["show"] if view.smoothing else "values",
+            address["show"] if view.choices.smoothing else "values",
             description="Averages and differences are at these levels of the trees:",
             **inside,
         ),
-        html.Div([_level(view, axis, **inside) for axis in AXES], className="pair"),
+        html.Div([_level(view, address, axis, **inside) for axis in AXES], className="pair"),
         dmc.MultiSelect(
             id="view-tracks",
             label="Tracks",
             description="Clinical columns to draw under the heatmap.",
-            data=list(view.shown.cohort.clinical.columns),
-            value=view.tracks,
+            data=list(view.cohort.clinical.columns),
+            value=list(view.choices.tracks),
             maxValues=MOST_TRACKS,
             searchable=True,
             **inside,
@@ -149,11 +142,11 @@ def _display_settings(view: View) -> Component:
     return popover("Display", "display", dmc.Stack(fields, gap="xs"), width=340)
 
 
-def _level(view: View, axis: Axis, **props: Any) -> Component:
-    sizes, key = view.shown.result.tree(axis).level_sizes, LEVEL_KEYS[axis]
+def _level(view: View, address: Address, axis: Axis, **props: Any) -> Component:
+    sizes, key = view.run.tree(axis).level_sizes, LEVEL_KEYS[axis]
     levels = {
         str(level): counted(size, "folder" if level else NOUNS[axis])
         for level, size in enumerate(sizes)
     }
-    level = chosen_level(view.shown, axis, view.address.get(key, ""))
+    level = chosen_level(view, axis, address)
     return choice(f"view-{key}", f"{NOUNS[axis].capitalize()} level", levels, str(level), **props)

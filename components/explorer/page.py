@@ -8,15 +8,7 @@ from dash.development.base_component import Component
 
 from ..address import Address, bind, in_browser
 from ..views import Views
-from . import (
-    batch_warning,
-    export_menu,
-    folders_panel,
-    heatmap_panel,
-    run_notice,
-    search,
-    selection_panel,
-)
+from . import export_menu, folders_panel, heatmap_panel, notices, search, selection_panel
 from .tabs import clinical, compare, embedding, genes, overview, refine_all, second_cohort, survival
 
 _TABS: dict[str, tuple[str, ModuleType]] = {
@@ -38,9 +30,8 @@ def layout(views: Views, address: Address) -> Component:
     return html.Div(
         [
             html.Div([search.layout(), export_menu.layout()], id="header-tools"),
-            run_notice.layout(views, view),
-            batch_warning.layout(),
-            heatmap_panel.layout(view),
+            *notices.layout(view),
+            heatmap_panel.layout(view, address),
             selection_panel.layout(),
             folders_panel.layout(view),
             dmc.Tabs(tabs, id="view-tab", value=tab),
@@ -55,8 +46,8 @@ def layout(views: Views, address: Address) -> Component:
 def register(app: Dash, views: Views) -> None:
     bind(app, "tab")
     in_browser(app, "address.refresh", Input("stale", "data"))
-    panels = (heatmap_panel, selection_panel, folders_panel, search, export_menu, batch_warning)
-    for part in (*panels, run_notice, *(module for _, module in _TABS.values())):
+    panels = (heatmap_panel, selection_panel, folders_panel, search, export_menu, notices)
+    for part in (*panels, *(module for _, module in _TABS.values())):
         part.register(app, views)
 
     @app.callback(
@@ -70,4 +61,4 @@ def register(app: Dash, views: Views) -> None:
 
 
 def _tab(views: Views, tab: str, address: Address) -> list[Component]:
-    return [html.Div(_TABS[tab][1].layout(views, views.at(address)), id=f"tab-{tab}")]
+    return [html.Div(_TABS[tab][1].layout(views, address), id=f"tab-{tab}")]

@@ -6,13 +6,13 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
-from treeorg_core.organization.settings import AXES
+from treeorg_core.organization.settings import AXES, NOUNS
 from treeorg_core.views.search import Found, find
-from treeorg_core.views.view import NOUNS, Exploration
+from treeorg_core.views.view import View
 from treeorg_core.wording import counted, listed
 
 from ..address import Address
-from ..views import View, Views
+from ..views import Views
 from ..widgets import aria
 
 _MOST_LISTED = 100
@@ -42,15 +42,14 @@ def register(app: Dash, views: Views) -> None:
     )
     def search(text: str | None, address: Address) -> tuple[dict[str, Any], str]:
         view = views.at(address)
-        shown = view.shown
-        found = find(shown, text or "")
-        return {"positions": found.positions, "ranges": _ranges(shown, found)}, _report(view, found)
+        found = find(view, text or "")
+        return {"positions": found.positions, "ranges": _ranges(view, found)}, _report(view, found)
 
 
-def _ranges(shown: Exploration, found: Found) -> dict[str, tuple[int, int]]:
+def _ranges(view: View, found: Found) -> dict[str, tuple[int, int]]:
     ranges: dict[str, tuple[int, int]] = {}
     for axis in AXES if any(found.positions.values()) else ():
-        n, marked = shown.outlines[axis].n, found.positions[axis]
+        n, marked = view.outline(axis).n, found.positions[axis]
         low, high = min(marked, default=0), max(marked, default=n)
         ranges[axis] = max(0, low - _MARGIN), min(n, high + 1 + _MARGIN)
     return ranges

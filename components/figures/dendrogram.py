@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from treeorg_core.organization.settings import Axis
+from treeorg_core.organization.settings import NOUNS, Axis
 from treeorg_core.views import colours
 from treeorg_core.views.folders import Folder
-from treeorg_core.views.view import NOUNS
 from treeorg_core.wording import counted
 
 from ..address import folder_key
@@ -19,26 +18,16 @@ _PIXELS_PER_LETTER = 6.5
 
 
 class Dendrogram:
-    def __init__(self, frame: Frame, axis: Axis, k: int, selected: Folder | None) -> None:
-        self._frame, self._axis = frame, axis
-        self._outline = frame.shown.outlines[axis]
-        self._folders = frame.shown.folders(axis, k)
+    def __init__(self, frame: Frame, axis: Axis) -> None:
+        view, selected = frame.view, frame.view.selected
+        self._axis, self._outline, self._folders = axis, view.outline(axis), view.folders(axis)
         self._selected = selected if selected and selected.axis == axis else None
-        self._low, self._high = frame.viewport.ranges[axis]
-        self._scale = frame.pixels(axis) / frame.viewport.span(axis)
+        self._low, self._high = view.in_view(axis)
+        self._scale = frame.pixels(axis) / (self._high - self._low)
         count = min(_MOST_BRANCHES, frame.pixels(axis) // _PIXELS_PER_BRANCH)
         self._opened = {int(node) for node in self._outline.largest(self._low, self._high, count)}
-        self._opened |= {
-            int(node) for node in range(self._outline.root - k + 2, self._outline.root)
-        }
-
-    @property
-    def top(self) -> float:
-        """The greatest height worth showing. Zooming in leaves the trunk behind."""
-        outline = self._outline
-        inside = (outline.start >= self._low - 0.5) & (outline.stop <= self._high + 0.5)
-        whole = float(outline.height[outline.root]) or 1.0
-        return min(1.04 * whole, 1.3 * float(outline.height[inside].max(initial=0)) or whole)
+        self._opened |= self._outline.above(view.choices.bounds[axis])
+        self.top = self._outline.top(self._low, self._high)
 
     def traces(self) -> list[Trace]:
         tops = {folder.node for folder in self._folders}

@@ -3,9 +3,8 @@
 import numpy as np
 
 from treeorg_core.views import colours
-from treeorg_core.views.folders import Folder
 from treeorg_core.views.tracks import Track
-from treeorg_core.views.view import Exploration
+from treeorg_core.views.view import View
 
 from ..address import folder_key
 from .base import GRID, Figure, bare_axis, figure, plain
@@ -15,25 +14,23 @@ _UNKNOWN = "#DDE1E7"
 
 
 def embedding(
-    shown: Exploration,
-    k: int,
+    view: View,
     track: Track | None,
     coordinates: tuple[int, int],
-    selected: Folder | None,
 ) -> Figure:
     """Coloured by `track`, or else by folder. `coordinates` count from 1."""
-    assert shown.result.sample_embedding is not None
-    n, folders = shown.outlines["samples"].n, shown.folders("samples", k)
+    assert view.run.sample_embedding is not None
+    n, folders, selected = view.outline("samples").n, view.folders(), view.selected_samples
     # In random order, so that no folder is painted over the others.
     positions = np.random.default_rng(0).permutation(n)[:MOST_POINTS]
-    points = shown.result.sample_embedding[shown.result.sample_tree.order[positions]]
-    homes = [folders[index] for index in shown.folder_indices("samples", k)[positions]]
+    points = view.run.sample_embedding[view.run.sample_tree.order[positions]]
+    homes = [folders[index] for index in view.folder_indices()[positions]]
     paint = [folder.colour for folder in homes]
     if track:
         paint = [track.colours[code] if code >= 0 else _UNKNOWN for code in track.codes[positions]]
     lit = [not selected or selected.start <= position < selected.stop for position in positions]
     x, y = ([float(f"{value:.4g}") for value in points[:, number - 1]] for number in coordinates)
-    names = shown.ids["samples"][positions]
+    names = view.ids("samples")[positions]
     dots = {
         "type": "scatter",
         "mode": "markers",

@@ -3,16 +3,16 @@
 import pandas as pd
 
 from treeorg_core.views.folders import Folder
-from treeorg_core.views.view import Exploration
+from treeorg_core.views.view import View
 
 from .base import Figure, figure, plain, translucent
 
 
-def shared_folders(first: Exploration, second: Exploration, k: int) -> pd.DataFrame:
+def shared_folders(first: View, second: View) -> pd.DataFrame:
     """The folder indices, in both runs, of each sample that both have."""
     sides = {
-        side: pd.Series(shown.folder_indices("samples", k), shown.ids["samples"])
-        for side, shown in (("first", first), ("second", second))
+        side: pd.Series(view.folder_indices(), view.ids("samples"))
+        for side, view in (("first", first), ("second", second))
     }
     return pd.concat(sides, axis=1, join="inner")
 

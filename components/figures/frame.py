@@ -1,14 +1,13 @@
 """Where the parts of the main figure go, for one view of it at one size."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from treeorg_core.organization.settings import Axis
 from treeorg_core.views.tiles import Blocks
-from treeorg_core.views.view import Exploration
+from treeorg_core.views.view import View
 
 from .base import bare_axis, plain, told_apart
 
@@ -25,49 +24,24 @@ _LONGEST_NAME = 20
 _MOST_BLOCKS: dict[Axis, int] = {"samples": 1000, "features": 640}
 
 
-@dataclass(frozen=True)
-class Viewport:
-    """The leaf positions in view on each axis, and the figure's size in pixels."""
-
-    ranges: dict[Axis, tuple[float, float]]
-    width: int = 900
-    height: int = 600
-
-    @classmethod
-    def from_page(cls, shown: Exploration, sent: dict[str, Any]) -> "Viewport":
-        ranges: dict[Axis, tuple[float, float]] = {}
-        for axis, outline in shown.outlines.items():
-            low, high = np.clip(sorted(sent.get(axis) or (0, outline.n)), 0, outline.n)
-            ranges[axis] = (float(low), float(high)) if low < high else (0, outline.n)
-        return cls(ranges, max(400, int(sent["width"])), max(300, int(sent["height"])))
-
-    def span(self, axis: Axis) -> float:
-        return self.ranges[axis][1] - self.ranges[axis][0]
-
-
 class Frame:
     """The cells are on axes x and y, which the trees, folder bars and tracks share."""
 
-    def __init__(
-        self,
-        shown: Exploration,
-        viewport: Viewport,
-        tracks: list[str],
-        marks: dict[Axis, list[int]],
-    ) -> None:
-        self.shown, self.viewport, self.tracks, self.marks = shown, viewport, tracks, marks
-        self._tree_width = int(np.clip(viewport.width * 0.11, 104, 160))
-        self._tree_height = int(np.clip(viewport.height * 0.16, 70, 130))
+    def __init__(self, view: View, width: int = 900, height: int = 600) -> None:
+        self.view, tracks = view, view.choices.tracks
+        width, height = max(400, width), max(300, height)
+        self._tree_width = int(np.clip(width * 0.11, 104, 160))
+        self._tree_height = int(np.clip(height * 0.16, 70, 130))
         self._left = self._tree_width + _GENE_BAR + _GAP
         self._top = self._tree_height + _BAR + _GAP
         self._below = len(tracks) * _TRACK + 2 * _GAP * bool(tracks)
         self._names = {
-            "samples": self._names_within("samples", viewport.width - self._left - 60),
-            "features": self._names_within("features", viewport.height - self._top - self._below),
+            "samples": self._names_within("samples", width - self._left - 60),
+            "features": self._names_within("features", height - self._top - self._below),
         }
         self._right, self._bottom = (self._room_for(axis) for axis in ("features", "samples"))
-        self._width = viewport.width - _EDGE - self._right
-        self._height = viewport.height - _EDGE - self._bottom
+        self._width = width - _EDGE - self._right
+        self._height = height - _EDGE - self._bottom
 
     def pixels(self, axis: Axis) -> int:
         """The length of the heatmap along an axis."""
@@ -76,7 +50,7 @@ class Frame:
 
     def blocks(self, axis: Axis) -> Blocks:
         most = min(self.pixels(axis), _MOST_BLOCKS[axis])
-        return Blocks.covering(*self.viewport.ranges[axis], self.shown.outlines[axis].n, most)
+        return Blocks.covering(*self.view.in_view(axis), self.view.outline(axis).n, most)
 
     def layout(self, tree_tops: dict[Axis, float]) -> dict[str, Any]:
         def across(left: float, right: float) -> list[float]:
@@ -100,19 +74,19 @@ class Frame:
             "xaxis3": bare_axis(domain=across(self._tree_width, self._left - _GAP), range=[0, 1]),
             "yaxis4": bare_axis(
                 domain=down(min(floor + 2 * _GAP, self._height - 1), self._height),
-                range=[max(1, len(self.tracks)), 0],
+                range=[max(1, len(self.view.choices.tracks)), 0],
                 scaleanchor=False,
                 anchor="x",
                 showticklabels=True,
-                tickvals=[row + 0.5 for row in range(len(self.tracks))],
-                ticktext=[plain(name, 18) for name in self.tracks],
+                tickvals=[row + 0.5 for row in range(len(self.view.choices.tracks))],
+                ticktext=[plain(name, 18) for name in self.view.choices.tracks],
                 tickfont={"size": 11},
                 ticklabelstandoff=4,
             ),
         }
 
     def _cell_axis(self, axis: Axis) -> dict[str, Any]:
-        n, names = self.shown.outlines[axis].n, self._names[axis]
+        n, names = self.view.outline(axis).n, self._names[axis]
         return bare_axis(
             range=[0, n] if axis == "samples" else [n, 0],
             minallowed=0,
@@ -131,21 +105,21 @@ class Frame:
 
     def _names_within(self, axis: Axis, pixels: int) -> dict[int, str]:
         """All names in view if they fit, or else as many of the marked ones as do."""
-        low, high = self.viewport.ranges[axis]
+        low, high = self.view.in_view(axis)
         positions: Sequence[int] = range(int(low), int(np.ceil(high)))
         apart = (high - low) * _NAME_NEEDS / pixels
         if apart > 1:
             spaced: list[int] = []
-            for mark in sorted(self.marks.get(axis, ())):
-                if mark in positions and (not spaced or mark - spaced[-1] >= apart):
+            for mark in self.view.marks(axis):
+                if not spaced or mark - spaced[-1] >= apart:
                     spaced.append(mark)
             positions = spaced
-        names = [str(self.shown.names(axis)[position]) for position in positions]
+        names = [str(self.view.labels(axis)[position]) for position in positions]
         return dict(zip(positions, told_apart(names, _LONGEST_NAME), strict=True))
 
     def _tick(self, axis: Axis, position: int, name: str) -> str:
         text = plain(name, _LONGEST_NAME)
-        return f"<b>{text}</b>" if position in self.marks.get(axis, ()) else text
+        return f"<b>{text}</b>" if position in self.view.choices.marks.get(axis, ()) else text
 
     def _room_for(self, axis: Axis) -> int:
         longest = max(map(len, self._names[axis].values()), default=0)

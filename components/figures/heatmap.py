@@ -3,7 +3,6 @@
 import base64
 import io
 import textwrap
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,8 @@ from PIL import Image
 from treeorg_core.organization.settings import AXES, Axis
 from treeorg_core.views import colours
 from treeorg_core.views.folders import Folder
-from treeorg_core.views.tiles import Blocks, Smoothing
+from treeorg_core.views.tiles import Blocks
+from treeorg_core.views.view import View
 
 from .base import FAINT, Figure, Trace, figure, plain
 from .dendrogram import Dendrogram
@@ -22,43 +22,28 @@ from .frame import Frame
 _SHADES = 101
 
 
-@dataclass(frozen=True)
-class Colouring:
-    """A scale from `colours.EXPRESSION`, spread from -limit to limit, and its title."""
-
-    scale: str
-    limit: float
-    value_name: str
-
-    @property
-    def stops(self) -> tuple[str, ...]:
-        return colours.EXPRESSION[self.scale]
-
-
-def cells(frame: Frame, colouring: Colouring, smoothing: Smoothing | None) -> Trace:
+def cells(frame: Frame) -> Trace:
     """The matrix in view, as a picture with about one block mean per pixel."""
-    rows, columns = frame.blocks("features"), frame.blocks("samples")
-    source = frame.shown.multiscale(smoothing) if smoothing else frame.shown.overview
-    share = np.clip(source.means(rows, columns) / colouring.limit, -1, 1)
+    view, rows, columns = frame.view, frame.blocks("features"), frame.blocks("samples")
+    share = np.clip(view.cells().means(rows, columns) / view.colour_limit, -1, 1)
     shades = ((share + 1) / 2 * (_SHADES - 1)).round()
-    palette = colours.ramp(colouring.stops, _SHADES)
+    palette = colours.ramp(view.colour_stops, _SHADES)
     return _picture(shades, palette, columns, rows) | {"name": "cells"}
 
 
-def surroundings(
-    frame: Frame, colouring: Colouring, cuts: dict[Axis, int], selected: Folder | None
-) -> Figure:
+def surroundings(frame: Frame) -> Figure:
     """All of the figure but `cells`, which is sent apart because it is large and changes less."""
-    trees = {axis: Dendrogram(frame, axis, cuts[axis], selected) for axis in AXES}
+    view, selected = frame.view, frame.view.selected
+    trees = {axis: Dendrogram(frame, axis) for axis in AXES}
     layout = frame.layout({axis: tree.top for axis, tree in trees.items()})
     shapes = [
-        *(_borders(frame.shown.folders(axis, cuts[axis]), layout) for axis in AXES),
-        *_track_rules(len(frame.tracks)),
-        *(_spotlight(selected, frame.shown.outlines[selected.axis].n, layout) if selected else ()),
+        *(_borders(view.folders(axis), layout) for axis in AXES),
+        *_track_rules(len(view.tracks)),
+        *(_spotlight(selected, frame.view.outline(selected.axis).n, layout) if selected else ()),
     ]
     traces = [trace for tree in trees.values() for trace in tree.traces()]
     return figure(
-        [*_tracks(frame), *traces, *_marks(frame), _colour_bar(colouring)],
+        [*_tracks(frame), *traces, *_marks(frame), _colour_bar(view)],
         **layout,
         shapes=shapes,
         barmode="overlay",
@@ -71,8 +56,7 @@ def surroundings(
 def _tracks(frame: Frame) -> list[Trace]:
     columns = frame.blocks("samples")
     traces = []
-    for row, name in enumerate(frame.tracks):
-        track = frame.shown.track(name)
+    for row, track in enumerate(frame.view.tracks):
         codes, palette = track.in_blocks(columns)[None] + 1, [colours.MISSING, *track.colours]
         picture = _picture(codes, palette, columns, Blocks(row, row + 1, 1))
         traces.append(picture | {"yaxis": "y4", "name": "track"})
@@ -82,7 +66,8 @@ def _tracks(frame: Frame) -> list[Trace]:
 def _marks(frame: Frame) -> list[Trace]:
     """An arrowhead on the folder bar for each gene or sample that was searched for."""
     traces = []
-    for axis, marked in frame.marks.items():
+    for axis in frame.view.choices.marks:
+        marked = frame.view.marks(axis)
         along = [position + 0.5 for position in marked]
         # On the bar's inner edge, clear of the folder's number.
         place = {"x": along, "y": [0] * len(marked), "yaxis": "y3", "cliponaxis": False}
@@ -94,7 +79,7 @@ def _marks(frame: Frame) -> list[Trace]:
             "color": "#FFFFFF",
             "line": {"color": colours.SELECTION, "width": 1.5},
         }
-        names = [plain(name) for name in frame.shown.names(axis)[marked]]
+        names = [plain(name) for name in frame.view.labels(axis)[marked]]
         look = {"mode": "markers", "marker": marker, "text": names, "hoverinfo": "text"}
         traces.append({"type": "scatter", "name": f"{axis}-marks"} | place | look)
     return traces
@@ -116,8 +101,8 @@ def _picture(codes: NDArray[Any], palette: list[str], columns: Blocks, rows: Blo
     }
 
 
-def _colour_bar(colouring: Colouring) -> Trace:
-    limit, stops = colouring.limit, colouring.stops
+def _colour_bar(view: View) -> Trace:
+    limit, stops = view.colour_limit, view.colour_stops
     bar = {
         "orientation": "h",
         "x": 0,
@@ -132,7 +117,7 @@ def _colour_bar(colouring: Colouring) -> Trace:
         "outlinewidth": 0,
         "tickvals": [-limit, 0, limit],
         "tickfont": {"size": 10, "color": FAINT},
-        "title": {"text": _wrapped(colouring.value_name), "side": "top", "font": {"size": 11}},
+        "title": {"text": _wrapped(view.value_name), "side": "top", "font": {"size": 11}},
     }
     marker = {
         "color": [0],

@@ -1,10 +1,7 @@
 """A histogram of the label's classes for each folder, side by side."""
 
 import math
-from typing import Any, Protocol
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 from treeorg_core.views.folders import Folder
 from treeorg_core.views.tracks import Track
@@ -18,13 +15,7 @@ _ROW_GAP = 14
 _COLUMN_GAP = 0.012
 
 
-class Labelled(Protocol):
-    def class_counts(self, folder: Folder) -> NDArray[np.intp]: ...
-
-
-def histograms(
-    shown: Labelled, track: Track, folders: list[Folder], selected: Folder | None
-) -> Figure:
+def histograms(track: Track, folders: list[Folder], selected: Folder | None) -> Figure:
     """Bars give each class's share of the folder's labelled samples, and are marked with counts."""
     rows = math.ceil(len(folders) / _MOST_PER_ROW)
     per_row = math.ceil(len(folders) / rows)
@@ -56,7 +47,7 @@ def histograms(
             automargin=True,
         )
         placement = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "opacity": opacity}
-        traces.append(_bars(shown, track, folder) | placement)
+        traces.append(_bars(track, folder) | placement)
         box = {"type": "rect", "xref": "paper", "yref": "paper", "x0": left, "x1": right, "y1": top}
         box |= {"layer": "below", "line": {"width": 0}, "opacity": opacity}
         shapes.append(box | {"y0": bottom, "fillcolor": translucent(folder.colour, 0.07)})
@@ -75,8 +66,8 @@ def histograms(
     )
 
 
-def _bars(shown: Labelled, track: Track, folder: Folder) -> Trace:
-    counts = shown.class_counts(folder)
+def _bars(track: Track, folder: Folder) -> Trace:
+    counts = track.counts(folder.positions)
     shares = counts / max(1, counts.sum())
     return {
         "type": "bar",

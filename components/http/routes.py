@@ -1,14 +1,22 @@
 """HTTP routes for what callbacks do badly: uploads, downloads, the look-up under the pointer."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from tempfile import TemporaryFile
+from typing import IO, Any
 
 import pandas as pd
-from flask import Blueprint, Response, request
+from flask import Blueprint, Response, request, send_file
 
 from treeorg_core.errors import InputError
+from treeorg_core.export.downloads import DOWNLOADS, available
+from treeorg_core.export.tables import table_text
+from treeorg_core.views.folders import Folder
+from treeorg_core.views.tables import ID_COLUMNS
+from treeorg_core.views.tiles import Multiscale
+from treeorg_core.views.view import View
 
-from ..explorer import export_menu
-from ..views import View, Views
+from ..views import WHOLE_RUN, Views
 
 Json = dict[str, Any]
 
@@ -16,8 +24,8 @@ Json = dict[str, Any]
 def blueprint(views: Views) -> Blueprint:
     api, workspace = Blueprint("api", __name__), views.workspace
 
-    def viewed() -> View:
-        return views.at(request.args.to_dict() | {"run": request.args["run"]})
+    def address() -> dict[str, str]:
+        return request.args.to_dict() | {"run": request.args["run"]}
 
     @api.post("/uploads/check")
     def check_upload() -> Json:
@@ -44,7 +52,7 @@ def blueprint(views: Views) -> Blueprint:
 
     @api.get("/cell")
     def cell() -> Json:
-        view = viewed()
+        view = views.at(address())
         return {
             "rows": describe_cell(
                 view, request.args.get("gene", type=int), request.args.get("sample", 0, type=int)
@@ -53,13 +61,27 @@ def blueprint(views: Views) -> Blueprint:
 
     @api.get("/members")
     def members() -> Json:
-        view = viewed()
-        folder = export_menu.selected_folder(view)
-        return {"names": list(view.shown.names(folder.axis)[folder.positions])}
+        view = views.at(address())
+        folder = _selected(view)
+        return {"names": list(view.labels(folder.axis)[folder.positions])}
 
-    @api.get("/downloads/<name>")
+    @api.route("/downloads/<name>", methods=["GET", "POST"])
     def download(name: str) -> Response:
-        return export_menu.download(views, viewed(), name)
+        """The file is written whole first, so that a failure can still be told."""
+        view = views.furnished(address(), request.get_json(silent=True))
+        write: Callable[[IO[bytes]], object]
+        if name == WHOLE_RUN:
+            write = partial(workspace.export_run, address()["run"])
+        elif name == "members.tsv":
+            write = partial(_write_members, view)
+        elif name in available(view):
+            write = partial(DOWNLOADS[name].write, view)
+        else:
+            raise InputError("This run has no such file.")
+        file = TemporaryFile()  # noqa: SIM115  The response closes it.
+        write(file)
+        file.seek(0)
+        return send_file(file, "application/octet-stream", as_attachment=True, download_name=name)
 
     @api.errorhandler(InputError)
     def refuse(error: InputError) -> tuple[Json, int]:
@@ -70,25 +92,22 @@ def blueprint(views: Views) -> Blueprint:
 
 def describe_cell(view: View, row: int | None, column: int) -> list[tuple[str, str]]:
     """What the tooltip says at these leaf positions. Over the tracks there is no row."""
-    shown, result = view.shown, view.shown.result
-    if not (
-        0 <= column < len(shown.ids["samples"]) and 0 <= (row or 0) < len(shown.ids["features"])
-    ):
+    result = view.run
+    if not (0 <= column < len(view.ids("samples")) and 0 <= (row or 0) < len(view.ids("features"))):
         raise InputError("There is no such cell.")
-    sample = shown.ids["samples"][column]
+    sample = view.ids("samples")[column]
     rows = [("Sample", sample)]
     if row is not None:
-        gene, name = shown.ids["features"][row], shown.gene_names[row]
+        gene, name = view.ids("features")[row], view.labels("features")[row]
         value = result.values.iat[result.feature_tree.order[row], result.sample_tree.order[column]]
         rows = [("Gene", name if name == gene else f"{name} ({gene})"), *rows]
         rows.append(("Value", f"{value:.2f} ({result.value_name})"))
-        if view.smoothing:
-            smoothed = shown.multiscale(view.smoothing).at(row, column)
-            rows.append((view.smoothing.value_name.capitalize(), f"{smoothed:.2f}"))
-        rows += _entry("In your file", shown.cohort.values, gene, sample)
+        if isinstance(cells := view.cells(), Multiscale):
+            rows.append((view.value_name.capitalize(), f"{cells.at(row, column):.2f}"))
+        rows += _entry("In your file", view.cohort.values, gene, sample)
     rows.append(("Folder", next(f.number for f in view.folders() if column < f.stop)))
-    for name in view.tracks:
-        rows += _entry(name, shown.cohort.clinical, sample, name)
+    for name in view.choices.tracks:
+        rows += _entry(name, view.cohort.clinical, sample, name)
     return rows
 
 
@@ -100,3 +119,17 @@ def _entry(name: str, table: pd.DataFrame, row: str, column: str) -> list[tuple[
     return [
         (name, "missing" if pd.isna(value) else value if isinstance(value, str) else f"{value:.7g}")
     ]
+
+
+def _selected(view: View) -> Folder:
+    if view.selected is None:
+        raise InputError("Select a folder first.")
+    return view.selected
+
+
+def _write_members(view: View, stream: IO[bytes]) -> None:
+    folder, cohort = _selected(view), view.cohort
+    ids = view.members(folder)
+    known = cohort.clinical if folder.axis == "samples" else cohort.gene_annotations
+    table = pd.concat([ids.to_series(name=ID_COLUMNS[folder.axis]), known.reindex(ids)], axis=1)
+    stream.write(table_text(table).encode())

@@ -14,7 +14,7 @@ from treeorg_core.workspace.records import CohortRecord
 from treeorg_core.workspace.store import Workspace
 
 from ..address import Address, wake
-from ..figures.distribution import distribution
+from ..figures.distributions import distribution
 from ..widgets import card, choice, graph, hint, pick_file, problem
 
 _KEEP_ALL = "keep"

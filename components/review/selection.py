@@ -85,14 +85,6 @@ def entered(cohort: Cohort, groups: list[str], samples: str, genes: str) -> Sele
     )
 
 
-def in_words(selection: Selection) -> str:
-    parts = [f"{counted(len(selection.gene_list), 'listed gene')}"] * bool(selection.gene_list)
-    parts += [f"without {column} {value}" for column, value in selection.exclude_where]
-    if selection.exclude_samples:
-        parts.append(f"without {counted(len(selection.exclude_samples), 'named sample')}")
-    return ", ".join(parts)
-
-
 def _groups(cohort: Cohort) -> dict[str, str]:
     """Each (column, value) that samples can be left out by, as JSON, with its words."""
     groups = {}

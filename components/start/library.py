@@ -13,7 +13,6 @@ from treeorg_core.workspace.store import Workspace
 from ..address import go, link
 from ..views import Views
 from ..widgets import aria, card, data, hint, pick_file, pressed, simulated_badge, when
-from ..workbench.settings_panel import run_title
 
 _LOSS = {
     "cohort": "This removes the cohort's files, with all its runs and folder names, for good.",
@@ -59,7 +58,7 @@ def register(app: Dash, views: Views) -> None:
         name = (
             workspace.cohort(button["of"]).name
             if kind == "cohort"
-            else run_title(workspace.run(button["of"]))
+            else workspace.run(button["of"]).title
         )
         deleting = action == "Delete"
         loss, colour = (_LOSS[kind], "red") if deleting else ("", "blue")
@@ -104,8 +103,8 @@ def _cohort(workspace: Workspace, cohort: CohortRecord) -> Component:
     runs = [
         html.Li(
             [
-                html.A(run_title(run), href=link(run=run.id)),
-                *_tail("run", run.id, run_title(run), run.created, run.job),
+                html.A(run.title, href=link(run=run.id)),
+                *_tail("run", run.id, run.title, run.created, run.job),
             ],
             className="row",
         )

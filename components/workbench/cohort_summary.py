@@ -1,23 +1,19 @@
 """The top of the sidebar: what was read, and from which files."""
 
-import re
-
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, State, html
 from dash.development.base_component import Component
 
+from treeorg_core.cohorts.options import Selection
+from treeorg_core.runs.titles import selection_words
 from treeorg_core.wording import counted
 from treeorg_core.workspace.records import CohortRecord, RunRecord, StoredFile
 from treeorg_core.workspace.store import Workspace
 
 from ..address import Address, link, wake
 from ..job_panel import live_progress
-from ..review.selection import in_words
 from ..views import Views
 from ..widgets import aria, bullets, hint, pick_file, pressed, simulated_badge
-
-# Steps that lose samples or values are shown without being asked for.
-_LOSS = re.compile(r"Left out \S+ sample|negative value")
 
 
 def layout(views: Views, record: CohortRecord, run: RunRecord | None) -> list[Component | None]:
@@ -43,16 +39,17 @@ def _for_run(views: Views, record: CohortRecord, run: RunRecord) -> list[Compone
     lines: list[Component | None] = [
         html.A("Review the data", href=link(cohort=record.id, back=run.id))
     ]
-    if part := in_words(run.selection):
+    if part := selection_words(run.plan.selection):
         lines.insert(0, html.P(f"Using part of it: {part}."))
     if run.name or run.method:
         lines.insert(0, html.P(" · ".join(filter(None, (run.name, run.method)))))
     if run.job.state == "done":
-        notes = list(views.workspace.load_run(run.id).notes)
-        lossy = any(_LOSS.search(note) for note in notes)
-        lines.append(
-            html.Details([html.Summary("How it was prepared"), bullets(notes)], open=lossy)
-        )
+        result = views.workspace.load_run(run.id)
+        # Samples that were lost on the way are shown without being asked for.
+        whole = len(views.workspace.load_cohort(record.id).values.columns)
+        lossy = run.plan.selection == Selection() and len(result.population) < whole
+        prepared = [html.Summary("How it was prepared"), bullets(result.notes)]
+        lines.append(html.Details(prepared, open=lossy))
         if not record.job.finished:
             lines.append(live_progress(record.job))
     return lines

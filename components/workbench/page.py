@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from treeorg_core.cohorts.options import Selection
-from treeorg_core.organization.settings import Settings
+from treeorg_core.runs.plan import Plan
 from treeorg_core.workspace.records import CohortRecord, RunRecord
 from treeorg_core.workspace.store import Workspace
 
@@ -22,14 +22,14 @@ from . import cohort_summary, settings_panel
 
 
 @dataclass(frozen=True)
-class Subject:
+class OnPage:
     """The cohort on the page, and the run if one is open."""
 
     cohort: CohortRecord
     run: RunRecord | None
 
     @classmethod
-    def at(cls, workspace: Workspace, address: Address) -> "Subject":
+    def at(cls, workspace: Workspace, address: Address) -> "OnPage":
         run = workspace.run(address["run"]) if "run" in address else None
         return cls(workspace.cohort(run.cohort_id if run else address["cohort"]), run)
 
@@ -41,9 +41,10 @@ class Subject:
 
 
 def layout(views: Views, address: Address) -> Component:
-    subject = Subject.at(views.workspace, address)
+    subject = OnPage.at(views.workspace, address)
     model = subject.run or _origin(views, address)
-    settings, selection = (model.settings, model.selection) if model else (Settings(), Selection())
+    plan = model.plan if model else Plan()
+    settings, selection = plan.settings, plan.selection
     sidebar = [
         html.Div(cohort_summary.layout(views, subject.cohort, subject.run), id="cohort-summary"),
         settings_panel.layout(settings, ready=subject.cohort.reading is not None),
@@ -69,7 +70,7 @@ def trail(views: Views, address: Address) -> list[Component]:
         back = [html.A("Back to the result", href=link(run=origin.id))] if origin else []
         return [*back, html.B("Review the data")]
     title, crumbs = "All samples", []
-    for run in views.lineage(views.workspace.run(address["run"])):
+    for run in views.workspace.lineage(address["run"]):
         if (branch := run.branch) and run.parent_id:
             key = folder_key(branch.axis, branch.start, branch.stop)
             cuts = {"k": str(branch.sample_folders), "gk": str(branch.feature_folders)}
@@ -100,7 +101,7 @@ def register(app: Dash, views: Views) -> None:
         view: Address | None,
     ) -> tuple[Any, ...]:
         """Also when the page arrives, since a file may have been added while it was on its way."""
-        subject = Subject.at(views.workspace, address)
+        subject = OnPage.at(views.workspace, address)
         stage: Any = no_update
         if subject.phase != phase:
             stage = _stage(views, subject, view or address, Selection.from_json(selection))
@@ -123,7 +124,7 @@ def _origin(views: Views, address: Address) -> RunRecord | None:
     return views.workspace.run(address["back"]) if "back" in address else None
 
 
-def _stage(views: Views, subject: Subject, address: Address, selection: Selection) -> Component:
+def _stage(views: Views, subject: OnPage, address: Address, selection: Selection) -> Component:
     if subject.run is None:
         return review.layout(views.workspace, subject.cohort, selection)
     if subject.run.job.state != "done":

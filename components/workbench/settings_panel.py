@@ -9,8 +9,7 @@ from dash.development.base_component import Component
 from treeorg_core.cohorts.options import Selection
 from treeorg_core.errors import InputError
 from treeorg_core.organization.settings import Settings
-from treeorg_core.wording import counted
-from treeorg_core.workspace.records import RunRecord
+from treeorg_core.runs.titles import PRESET_WORDS
 from treeorg_core.workspace.store import Workspace
 
 from ..address import Address, go, link
@@ -18,34 +17,8 @@ from ..review import selection as review_selection
 from ..widgets import choice, hint
 
 _WEIGHTINGS = {"data": "Data-driven", "structural": "α/β"}
-_PRESETS = {"robust": "Robust", "paper": "As in the paper"}
 _NUMBERS = {"alpha": "α", "beta": "β", "genes": "Number of genes", "epsilon": "ε", "seed": "Seed"}
 _FIELDS = ("weighting", "iterations", "preset", *_NUMBERS)
-
-
-def run_title(run: RunRecord) -> str:
-    # Plain linkage uses none of the settings that are described.
-    settings = "" if run.kind == "baseline" else describe(run.settings)
-    return run.name or " · ".join(
-        filter(None, (run.method, settings, review_selection.in_words(run.selection)))
-    )
-
-
-def describe(settings: Settings) -> str:
-    weights = "data-driven"
-    if settings.weighting == "structural":
-        weights = f"α = {settings.alpha:g}, β = {settings.beta:g}"
-    rounds = (
-        "until smooth"
-        if settings.iterations == "auto"
-        else counted(settings.iterations, "iteration")
-    )
-    unusual = [
-        words.format(getattr(settings, name))
-        for name, words in (("genes", "{:,} genes"), ("epsilon", "ε = {:g}"), ("seed", "seed {}"))
-        if getattr(settings, name) != getattr(Settings, name)
-    ]
-    return ", ".join([_PRESETS[settings.preset], weights, rounds, *unusual])
 
 
 def layout(settings: Settings, *, ready: bool) -> Component:
@@ -127,7 +100,7 @@ def _advanced(settings: Settings) -> list[Component]:
         choice(
             "preset",
             "Preset",
-            _PRESETS,
+            PRESET_WORDS,
             settings.preset,
             description="Robust usually finds better folders.",
         ),

@@ -6,7 +6,7 @@ import pytest
 
 import treeorg_core as tc
 from components.figures.base import told_apart
-from components.figures.boxes import boxes
+from components.figures.distributions import boxes
 from components.figures.frame import Frame, Viewport
 from components.figures.heatmap import Colouring, cells, surroundings
 from components.figures.histograms import histograms

@@ -4,7 +4,7 @@ import sys
 
 SCRIPT = """
 import gc, sys, numba, numpy as np, treeorg_core as tc
-from treeorg_core.organization.warmup import warm_up
+from treeorg_core.organization.organize import warm_up
 
 def compiled():
     kernels = (k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher))

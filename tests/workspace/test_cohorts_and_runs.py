@@ -11,8 +11,8 @@ from treeorg_core.errors import InputError
 from treeorg_core.organization.organize import organize
 from treeorg_core.organization.settings import Settings
 from treeorg_core.workspace import archive
+from treeorg_core.workspace.follow_ups import start_insertion
 from treeorg_core.workspace.records import NotFound, Unreadable
-from treeorg_core.workspace.second_cohort import start_insertion
 from treeorg_core.workspace.store import Workspace
 
 from ..processes import until

@@ -4,9 +4,8 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from treeorg_core.organization.organize import organize
+from treeorg_core.organization.organize import organize, warm_up
 from treeorg_core.organization.settings import Settings
-from treeorg_core.organization.warmup import warm_up
 from treeorg_core.runs.memory import working_bytes
 
 

@@ -5,7 +5,8 @@ import pytest
 
 import treeorg_core as tc
 from treeorg_core.organization.settings import Settings
-from treeorg_core.workspace import merges, second_cohort
+from treeorg_core.workspace import follow_ups as second_cohort
+from treeorg_core.workspace import merges
 
 from ..planted import as_sets
 from ..processes import until

@@ -19,7 +19,7 @@ from treeorg_core.errors import InputError
 from treeorg_core.organization.settings import Settings
 from treeorg_core.workspace import backlog
 from treeorg_core.workspace.jobs import Job, seal
-from treeorg_core.workspace.queue import housekeeping
+from treeorg_core.workspace.queue import dispatcher as housekeeping
 from treeorg_core.workspace.queue.local import LocalQueue
 from treeorg_core.workspace.queue.logs import DiscreetFormatter
 from treeorg_core.workspace.records import NotFound, QueueFull, Unreadable

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..cohorts.cohort import Cohort
 from ..cohorts.columns import is_amount, value_text
 from ..cohorts.endpoints import endpoints
 from ..cohorts.patients import is_patient_column
-from ..views.folders import Folder
-from ..views.view import Exploration
-from .corrections import with_q_values
+from ..organization.result import Organization
+from .corrections import by_folder, with_q_values
 
 _MOST_CLASSES = 50
 _LEAST_EXPECTED = 5
@@ -17,27 +17,33 @@ _LEAST_EXPECTED = 5
 _Row = tuple[str, str, str, float]
 
 
-def clinical_associations(shown: Exploration, folder: Folder) -> pd.DataFrame:
-    """A test of each clinical variable, folder against rest, by rising p.
+def clinical_associations(result: Organization, cohort: Cohort, folders: int) -> pd.DataFrame:
+    """A test of each clinical variable in each sample folder against the rest, with q-values."""
+    cohort.check_holds(result.values.columns)
+    numbers = result.sample_folders(folders)
+    return by_folder([associations(cohort, numbers == n) for n in range(1, folders + 1)])
+
+
+def associations(cohort: Cohort, sides: pd.Series) -> pd.DataFrame:
+    """A test of each clinical variable, by rising p. `sides` is True for a folder's samples.
 
     A sample without a value is left out of that variable's test.
     """
-    clinical = shown.cohort.clinical.reindex(shown.ids["samples"])
-    inside = clinical.index.isin(shown.members(folder)) & (folder.axis == "samples")
+    clinical, inside = cohort.clinical.reindex(sides.index), sides.to_numpy()
     rows = []
-    for name in clinical_variables(shown):
+    for name in clinical_variables(cohort):
         known = is_known(clinical[name])
-        values, sides = clinical[name][known], inside[known]
-        if sides.any() and not sides.all() and values.nunique() > 1:
-            test = _amounts if is_measurement(shown, name) else _classes
-            rows.append((name, *test(values, sides)))
+        values, here = clinical[name][known], inside[known]
+        if here.any() and not here.all() and values.nunique() > 1:
+            test = _amounts if is_measurement(cohort, name) else _classes
+            rows.append((name, *test(values, here)))
     table = pd.DataFrame(rows, columns=["variable", "inside", "outside", "test", "p"])
     return with_q_values(table).sort_values("p", kind="stable", ignore_index=True)
 
 
-def clinical_variables(shown: Exploration) -> list[str]:
+def clinical_variables(cohort: Cohort) -> list[str]:
     """The columns that can be tested or adjusted for: no ids, and no censored outcomes."""
-    clinical, roles = shown.cohort.clinical, shown.cohort.roles
+    clinical, roles = cohort.clinical, cohort.roles
     outcomes = {name for end in endpoints(clinical) for name in (end.time, end.event)}
     outcomes |= {roles.time or "", roles.event or ""}
     return [
@@ -47,10 +53,10 @@ def clinical_variables(shown: Exploration) -> list[str]:
     ]
 
 
-def is_measurement(shown: Exploration, name: str) -> bool:
+def is_measurement(cohort: Cohort, name: str) -> bool:
     """Whether a column is taken as a number, and not as classes."""
-    column = shown.cohort.clinical[name]
-    if name == shown.cohort.roles.label or not _numeric(column):
+    column = cohort.clinical[name]
+    if name == cohort.roles.label or not _numeric(column):
         return False
     return is_amount(column) or bool((column.dropna() % 1 > 0).any())
 

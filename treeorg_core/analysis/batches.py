@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..cohorts.columns import name_words
-from ..views.view import Exploration
 from ..wording import quoted
 
 _TECHNICAL = re.compile(
@@ -33,12 +32,16 @@ class BatchEffect:
     message: str
 
 
-def batch_effect(shown: Exploration, k: int) -> BatchEffect | None:
-    """The technical column that the cut into `k` follows most closely, if it follows any."""
-    folders, indices = shown.folders("samples", k), shown.folder_indices("samples", k)
+def batch_effect(
+    clinical: pd.DataFrame, indices: NDArray[np.int64], titles: list[str]
+) -> BatchEffect | None:
+    """The technical column that the folders follow most closely, if they follow any.
+
+    `indices` gives each row's folder among `titles`.
+    """
     found = []
-    for name in batch_columns(shown.cohort.clinical):
-        batches = pd.factorize(shown.cohort.clinical[name].reindex(shown.ids["samples"]))[0]
+    for name in batch_columns(clinical):
+        batches = pd.factorize(clinical[name])[0]
         present, codes = np.unique(indices[batches >= 0], return_inverse=True)
         batches = batches[batches >= 0]
         if len(present) < 2 or not 2 <= batches.max() + 1 <= len(batches) / 2:
@@ -47,7 +50,7 @@ def batch_effect(shown: Exploration, k: int) -> BatchEffect | None:
         if overall >= _LEAST_OVERALL:
             strength, who = overall, "The folders follow"
         elif each.max() >= _LEAST_FOR_ONE_FOLDER:
-            strength, who = each.max(), f"{folders[present[each.argmax()]].title} follows"
+            strength, who = each.max(), f"{titles[present[each.argmax()]]} follows"
         else:
             continue
         if _beats_shuffles(codes, batches):

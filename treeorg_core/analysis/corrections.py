@@ -1,4 +1,4 @@
-"""Correction for multiple tests."""
+"""Tables of several tests."""
 
 import pandas as pd
 
@@ -11,3 +11,9 @@ def with_q_values(tests: pd.DataFrame) -> pd.DataFrame:
     q = false_discovery_control(table["p"].to_numpy()) if len(table) else table["p"]
     table.insert(table.columns.get_loc("p") + 1, "q", q)
     return table
+
+
+def by_folder(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """A table for each folder as one, led by the folders' numbers from 1."""
+    whole = pd.concat(tables, keys=range(1, len(tables) + 1), names=["folder"])
+    return whole.reset_index("folder").reset_index(drop=True)

@@ -5,22 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from threading import Lock
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..cohorts.cohort import Cohort
 from ..cohorts.columns import category_text, natural_order
 from ..errors import InputError
-from ..views.folders import Folder
-from ..views.view import Exploration
 from ..wording import counted, listed, quoted
 from .associations import is_known, is_measurement
 from .corrections import with_q_values
 from .survival import checked_survival, in_testable_group
-
-Against = Literal["rest", "sibling"]
 
 _EVENTS_PER_TERM = 10
 _MOST_CLASSES = 30
@@ -40,16 +36,6 @@ class HazardRatio:
     n: int
     events: int
     cautions: tuple[str, ...]
-
-
-def pairwise_log_rank(shown: Exploration, k: int) -> pd.DataFrame:
-    """The log-rank test of each pair of the `k` folders, but for pairs with nothing to test."""
-    table = shown.follow_up(shown.folders("samples", 1)[0])
-    numbers = np.array([folder.number for folder in shown.folders("samples", k)], dtype=object)
-    if table.empty:
-        return with_q_values(pd.DataFrame(columns=["first", "second", "p"]))
-    groups = numbers[shown.folder_indices("samples", k)[table.index]]
-    return log_rank_pairs(table["time"], table["event"], groups)
 
 
 def log_rank_pairs(time: ArrayLike, event: ArrayLike, groups: ArrayLike) -> pd.DataFrame:
@@ -82,22 +68,6 @@ def log_rank_pairs(time: ArrayLike, event: ArrayLike, groups: ArrayLike) -> pd.D
             statistic = (events[first] - d * share).sum() ** 2 / variance
             rows.append((first, second, chi2.sf(statistic, 1)))
     return with_q_values(pd.DataFrame(rows, columns=["first", "second", "p"]))
-
-
-def folder_hazard(
-    shown: Exploration, folder: Folder, against: Against = "rest", covariates: Sequence[str] = ()
-) -> HazardRatio:
-    """The hazard in a folder over that in the other samples, or in its sibling branch."""
-    outline = shown.outlines["samples"]
-    if against not in ("rest", "sibling"):
-        raise InputError(f"A folder is set against 'rest' or 'sibling', not {against!r}.")
-    if folder.axis != "samples" or folder.size == outline.n:
-        raise InputError("A hazard ratio needs a folder that holds some, but not all, samples.")
-    parent = outline.root if against == "rest" else int(outline.parent[folder.node])
-    table = shown.follow_up(shown.branch("samples", parent, 1))
-    inside = (table.index >= folder.start) & (table.index < folder.stop)
-    adjusted = _covariates(shown, covariates).loc[shown.ids["samples"][table.index]]
-    return hazard_ratio(table["time"], table["event"], inside, covariates=adjusted)
 
 
 def hazard_ratio(
@@ -138,15 +108,15 @@ def _at_or_after(times: np.ndarray, marks: np.ndarray) -> np.ndarray:
     return len(times) - np.searchsorted(np.sort(times), marks)
 
 
-def _covariates(shown: Exploration, names: Sequence[str]) -> pd.DataFrame:
-    clinical, roles = shown.cohort.clinical, shown.cohort.roles
+def covariate_table(cohort: Cohort, names: Sequence[str]) -> pd.DataFrame:
+    clinical, roles = cohort.clinical, cohort.roles
     columns = {}
     for name in names:
         if name not in clinical:
             raise InputError(f"There is no clinical column {quoted(name)} to adjust for.")
         if name in (roles.time, roles.event):
             raise InputError(f"{quoted(name)} is the outcome, so it cannot be a covariate.")
-        measured = is_measurement(shown, name)
+        measured = is_measurement(cohort, name)
         columns[name] = clinical[name] if measured else category_text(clinical[name])
     return pd.DataFrame(columns, clinical.index)
 

@@ -7,69 +7,66 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..views.folders import Folder
-from ..views.view import Exploration
+from ..kernels.arrays import Floats, Indices
+from ..organization.result import Organization
+from .corrections import by_folder
 
 MOST_MARKERS = 100
 LEAST_EFFECT = 0.5
 """A gene counts as a marker in enrichment from this many standard deviations."""
-
 # A gene that varies only between the two sides would have an infinite effect.
 _LEAST_SHARE_WITHIN = 1e-8
 
 
-def folder_markers(shown: Exploration, folder: Folder) -> pd.DataFrame:
-    """Every organized gene, from the most raised in the folder to the most lowered.
+def find_markers(result: Organization, folders: int) -> pd.DataFrame:
+    """Each feature's effect (Cohen's d against the rest) in each sample folder, highest first."""
+    tree = result.sample_tree
+    groups = np.split(tree.order, tree.bounds(folders)[1:-1])
+    return by_folder(Markers(result).of(groups))
 
-    `effect` is Cohen's d against all other samples, on the values as organized.
-    """
-    return markers_of(shown, [folder])[0]
 
+class Markers:
+    """Keeps each gene's mean and sum of squares, so that a folder's markers read only it."""
 
-def markers_of(shown: Exploration, folders: Sequence[Folder]) -> list[pd.DataFrame]:
-    """`folder_markers` of several folders, in one pass over the matrix."""
-    n = shown.outlines["samples"].n
-    for folder in folders:
-        if problem := marker_problem(shown, folder):
+    def __init__(self, result: Organization) -> None:
+        self._values, self._rows = result.values.to_numpy(), result.feature_tree.order
+        self._genes = result.values.index[self._rows]
+        self._means, self._squares = np.empty((2, len(self._rows)))
+        for position, row in enumerate(self._rows):
+            gene = self._values[row].astype(np.float64)
+            self._means[position] = gene.mean()
+            gene -= self._means[position]
+            self._squares[position] = np.einsum("i,i", gene, gene)
+
+    def of(self, groups: Sequence[Indices]) -> list[pd.DataFrame]:
+        """For each group of columns, every gene from the most raised to the most lowered."""
+        n, means, squares = self._values.shape[1], self._means, self._squares
+        if problem := marker_problem(max(map(len, groups)), n):
             raise InputError(problem)
-    means, squares = shown.gene_moments
-    groups = [shown.result.sample_tree.order[folder.positions] for folder in folders]
-    sums = _sums(shown.result.values.to_numpy(), groups)[shown.result.feature_tree.order]
-    tables = []
-    for folder, inside in zip(folders, sums.T, strict=True):
-        total = inside - folder.size * means
-        above, below = total / folder.size, total / (n - folder.size)
-        within = np.maximum(squares - total * (above + below), _LEAST_SHARE_WITHIN * squares)
-        spread = np.sqrt(within / (n - 2))
-        columns = {
-            "feature": shown.ids["features"],
-            "name": shown.gene_names,
-            "effect": (above + below) / np.where(spread > 0, spread, np.inf),
-            "mean_inside": means + above,
-            "mean_outside": means - below,
-        }
-        table = pd.DataFrame(columns)
-        tables.append(
-            table.sort_values("effect", ascending=False, kind="stable", ignore_index=True)
-        )
-    return tables
+        tables = []
+        for group, inside in zip(groups, _sums(self._values, groups)[self._rows].T, strict=True):
+            total = inside - len(group) * means
+            above, below = total / len(group), total / (n - len(group))
+            within = np.maximum(squares - total * (above + below), _LEAST_SHARE_WITHIN * squares)
+            spread = np.sqrt(within / (n - 2))
+            columns = {
+                "feature": self._genes,
+                "effect": (above + below) / np.where(spread > 0, spread, np.inf),
+                "mean_inside": means + above,
+                "mean_outside": means - below,
+            }
+            table = pd.DataFrame(columns)
+            tables.append(
+                table.sort_values("effect", ascending=False, kind="stable", ignore_index=True)
+            )
+        return tables
 
 
-def marker_problem(shown: Exploration, folder: Folder) -> str | None:
-    """Why a folder has no markers, or None if it has."""
-    n = shown.outlines["samples"].n
-    if folder.axis != "samples":
-        return "Only a folder of samples has marker genes."
-    if folder.size == n:
+def marker_problem(size: int, samples: int) -> str | None:
+    """Why a folder of this size has no markers, or None if it has."""
+    if size == samples:
         return "This folder holds every sample, so there is nothing to compare it with."
-    return "An effect size needs at least 3 samples." if n < 3 else None
-
-
-def marker_genes(shown: Exploration, folder: Folder, higher: bool = True) -> list[str]:
-    """The names to test for enrichment: a gene folder's members, or the clearest markers."""
-    if folder.axis == "features":
-        return list(shown.gene_names[folder.positions])
-    return clearest(folder_markers(shown, folder), higher)
+    return "An effect size needs at least 3 samples." if samples < 3 else None
 
 
 def clearest(markers: pd.DataFrame, higher: bool) -> list[str]:
@@ -78,17 +75,7 @@ def clearest(markers: pd.DataFrame, higher: bool) -> list[str]:
     return list(markers["name"][effects.index[effects >= LEAST_EFFECT][:MOST_MARKERS]])
 
 
-def profile(shown: Exploration, start: int, stop: int) -> NDArray[np.float64]:
-    """The mean of the genes at positions `start:stop`, for each sample in leaf order."""
-    values = shown.result.values.to_numpy()
-    rows = shown.result.feature_tree.order[start:stop]
-    total = np.zeros(values.shape[1])
-    for row in rows:
-        total += values[row]
-    return total[shown.result.sample_tree.order] / len(rows)
-
-
-def _sums(values: NDArray[np.floating], groups: list[NDArray[np.intp]]) -> NDArray[np.float64]:
+def _sums(values: Floats, groups: Sequence[Indices]) -> NDArray[np.float64]:
     """Each row's sum over each group of columns."""
     members = np.concatenate([np.sort(group) for group in groups])
     starts = np.cumsum([0, *map(len, groups[:-1])])

@@ -1,8 +1,5 @@
 """Repeat a run on random parts of its samples."""
 
-from dataclasses import asdict
-from numbers import Integral
-
 import numpy as np
 import pandas as pd
 
@@ -13,10 +10,9 @@ from ..organization.algorithm import TreePair
 from ..organization.baseline import linked_trees
 from ..organization.organize import organize
 from ..organization.result import Organization
+from ..organization.settings import checked_number
 from ..progress import Progress, silent
 from .stability import REPEATS, SHARE, Replicates, Stability, stability_problem
-
-_REPEATS_RANGE = (2, 1000)
 
 
 def measure_stability(
@@ -28,11 +24,7 @@ def measure_stability(
     """
     if problem := stability_problem(result):
         raise InputError(problem)
-    fewest, most = _REPEATS_RANGE
-    if not isinstance(repeats, Integral) or not fewest <= repeats <= most:
-        raise InputError(
-            f"repeats must be a whole number from {fewest} to {most}, not {repeats!r}."
-        )
+    checked_number("repeats", repeats, 2, 1000)
     draws = _draws(result.sample_tree.n_leaves, repeats, result.settings.seed)
     pairs = [
         _repeated(result, kept, _reporting(progress or silent, done, repeats))
@@ -70,7 +62,7 @@ def _repeated(result: Organization, kept: Indices, progress: Progress) -> TreePa
         return linked_trees(z)
     # Under their own ids: numbers in leaf order would settle ties in the run's favour.
     table = pd.DataFrame(z, result.values.index, result.values.columns[columns], copy=False)
-    again = organize(table, **asdict(result.settings), prepare=False, progress=progress)
+    again = organize(table, result.settings, prepare=False, progress=progress)
     return TreePair(again.feature_tree, again.sample_tree, None, again.iterations)
 
 

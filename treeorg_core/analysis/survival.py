@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ..cohorts.cohort import Cohort
 from ..errors import InputError
 
 Floats = NDArray[np.float64]
@@ -56,6 +57,15 @@ class LogRank:
     degrees_of_freedom: int
     p: float
     lone: int = 0
+
+
+def survival_of(cohort: Cohort, samples: pd.Index, horizon: float | None) -> pd.DataFrame | None:
+    """`time` and `event` of one of these samples per patient, censored at `horizon`."""
+    table = cohort.about(samples).survival()
+    if table is None or horizon is None:
+        return table
+    seen = table["event"] & (table["time"] <= horizon)
+    return table.assign(time=table["time"].clip(upper=horizon), event=seen)
 
 
 def kaplan_meier(time: ArrayLike, event: ArrayLike) -> SurvivalCurve:

@@ -9,7 +9,7 @@ from scipy.spatial.distance import squareform
 
 from ..errors import InputError
 from ..kernels.arrays import Floats
-from ..trees.linkage import linkage_level_sizes
+from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
 from .embedding import dense_embedding
 from .flexible import flexible_tree

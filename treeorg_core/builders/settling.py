@@ -10,7 +10,7 @@ import numpy as np
 
 from ..kernels.arrays import Floats, Indices
 from ..kernels.compiled import in_threads, kernel
-from ..trees.linkage import linkage_level_sizes
+from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
 from .metrics import evenly_spread
 from .ward import folder_means, group_roots, ward_cut, ward_merges

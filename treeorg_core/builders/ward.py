@@ -4,7 +4,7 @@ import numpy as np
 
 from ..kernels.arrays import Floats, Indices
 from ..kernels.compiled import kernel
-from ..trees.linkage import linkage_level_sizes
+from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
 
 

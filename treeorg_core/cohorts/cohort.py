@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
+from ..errors import InputError
+from ..wording import listed
 from .columns import category_text
 from .options import Reading, Roles, Scale, Selection
 from .patients import one_sample_per_patient
@@ -79,6 +82,18 @@ class Cohort:
             library_sizes=None if sizes is None else sizes[samples],
         )
         return self._renoted(selected, sample_notes + gene_notes)
+
+    def about(self, samples: pd.Index, *, renoted: bool = False) -> "Cohort":
+        """What is known of these samples, without their values."""
+        no_genes = pd.DataFrame(np.empty((0, len(samples))), columns=samples)
+        part = replace(self, values=no_genes, library_sizes=None)
+        return self._renoted(part, []) if renoted else part
+
+    def check_holds(self, samples: pd.Index) -> None:
+        if len(absent := samples.difference(self.values.columns)):
+            raise InputError(
+                f"The cohort lacks the run's samples {listed(absent)}. Give the run's own."
+            )
 
     def _renoted(self, changed: "Cohort", added: list[str]) -> "Cohort":
         """Swap this cohort's notes on labels and survival for those true of `changed`."""

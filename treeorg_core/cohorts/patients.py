@@ -40,14 +40,14 @@ def describes_sample_type(name: str) -> bool:
 
 def one_sample_per_patient(clinical: pd.DataFrame) -> pd.Index:
     """The ids of the samples that stand for their patients: primary tumours where known."""
-    table = pd.DataFrame({"patient": _patients(clinical), "rank": _ranks(clinical)})
+    table = pd.DataFrame({"patient": patients_of(clinical), "rank": _ranks(clinical)})
     # Ties go to the first id, so that the choice does not depend on the order of the file.
     ranked = table.sort_index().sort_values("rank", kind="stable")
     repeats = ranked.index[ranked["patient"].notna() & ranked["patient"].duplicated()]
     return clinical.index[~clinical.index.isin(repeats)]
 
 
-def _patients(clinical: pd.DataFrame) -> pd.Series:
+def patients_of(clinical: pd.DataFrame) -> pd.Series:
     barcodes = [barcode_prefixes(sample) for sample in clinical.index]
     if not all(barcodes):
         for name in filter(is_patient_column, clinical.columns):

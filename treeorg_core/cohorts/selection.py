@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,15 @@ from ..wording import counted, listed, quoted
 from .columns import category_text, find_column
 from .options import Selection
 
+if TYPE_CHECKING:
+    from .cohort import Cohort
+
 Mask = NDArray[np.bool_]
+
+
+def selection_notes(cohort: "Cohort", selection: Selection) -> list[str]:
+    genes = kept_genes(cohort.symbols(), selection.gene_list)[1] if selection.gene_list else []
+    return kept_samples(cohort.clinical, selection)[1] + genes
 
 
 def kept_samples(clinical: pd.DataFrame, selection: Selection) -> tuple[Mask, list[str]]:

@@ -6,7 +6,7 @@ from io import TextIOWrapper
 
 from ..errors import InputError
 from ..progress import silent
-from .reading import add_reading_arguments, read_from_arguments
+from .reading import add_reading_arguments, given_selection, read_from_arguments
 from .terminal import print_notes
 
 
@@ -17,7 +17,7 @@ def add_to(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from ..export.tables import write_matrix
 
-    cohort = read_from_arguments(args, silent)
+    cohort = read_from_arguments(args, silent).select(given_selection(args))
     print_notes(cohort.notes)
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")

@@ -1,20 +1,14 @@
 """Place new samples in the folders of an earlier run."""
 
-import json
 from argparse import ArgumentParser, Namespace
 from importlib.metadata import version
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..errors import InputError
 from ..progress import share
-from .reading import add_reading_arguments, read_from_arguments
+from .reading import add_reading_arguments, given_selection, read_from_arguments
 from .terminal import print_notes, progress_bar
-
-if TYPE_CHECKING:
-    from ..cohorts.cohort import Cohort
-    from ..organization.insertion_result import Insertion
 
 
 def add_to(parser: ArgumentParser) -> None:
@@ -33,66 +27,47 @@ def add_to(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from ..export.run_folder import ORGANIZATION, check_out
-    from .earlier_run import open_earlier_run
+    from ..export.out_folder import check_out, drafting, open_earlier_run
+    from ..export.tables import write_table
+    from ..runs.storage import SAVED_RUN
+    from ..views.outcomes import scores
+    from ..views.view import Choices, View
 
-    earlier = open_earlier_run(args.run_dir)
-    folders = earlier.folders if args.folders is None else args.folders
-    earlier.result.sample_tree.bounds(folders)
-    if (args.out / ORGANIZATION).exists():
+    earlier, folders, symbols = open_earlier_run(args.run_dir)
+    folders = folders if args.folders is None else args.folders
+    bounds = tuple(earlier.sample_tree.bounds(folders).tolist())
+    if (args.out / SAVED_RUN).exists():
         raise InputError(f"{args.out} holds a run, which would be spoilt. Choose another --out.")
     check_out(args.out)
     with progress_bar() as progress:
         cohort = read_from_arguments(args, share(progress, 0, 0.4), single_sample=True)
+        cohort = cohort.select(given_selection(args))
         from ..organization.insertion import insert
 
         insertion = insert(
-            earlier.result,
+            earlier,
             cohort,
             other_platform=args.other_platform,
-            symbols=earlier.symbols,
+            symbols=symbols,
             progress=share(progress, 0.4, 1),
         )
-    summary = _summary(args, cohort, insertion, folders)
-    summary["run_genes"] = len(earlier.result.values)
-    _write(args.out, insertion, folders, summary)
-    print_notes(summary["notes"])
-    print(
-        f"Placed {summary['samples']} in the run's {folders} folders, on "
-        f"{insertion.shared_genes} shared genes; {summary['far']} far from every centroid\n"
-        f"Results are in {args.out}"
-    )
-
-
-def _summary(
-    args: Namespace, cohort: "Cohort", insertion: "Insertion", folders: int
-) -> dict[str, Any]:
-    from ..analysis.scores import score_folders
-
-    return {
+    view = View(run=earlier, cohort=cohort, choices=Choices(bounds={"samples": bounds}))
+    summary: dict[str, Any] = {
         "version": version("treeorg"),
         "run": str(args.run_dir),
         "settings": {"folders": folders, "other_platform": args.other_platform},
         "samples": len(insertion.samples),
         "far": int(insertion.samples["far"].sum()),
         "notes": list(dict.fromkeys([*cohort.notes, *insertion.notes])),
-        **score_folders(insertion.sample_folders(folders), cohort.labels(), cohort.survival()),
+        **scores(view.of_placed(cohort, insertion.samples["position"])),
         "shared_genes": insertion.shared_genes,
+        "run_genes": len(earlier.values),
     }
-
-
-def _write(out: Path, insertion: "Insertion", folders: int, summary: object) -> None:
-    from ..export.tables import write_table
-
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".treeorg-", dir=out) as name:
-            draft = Path(name)
-            write_table(insertion.table(folders), draft / "samples.tsv")
-            text = json.dumps(summary, indent=2, ensure_ascii=False)
-            (draft / "summary.json").write_text(text + "\n", encoding="utf-8")
-            for file in list(draft.iterdir()):
-                file.replace(out / file.name)
-    except OSError as error:
-        cause = error.strerror or "the disk may be full"
-        raise InputError(f"Cannot write to {out}: {cause}. Choose another --out.") from error
+    with drafting(args.out, summary) as draft:
+        write_table(insertion.table(folders), draft / "samples.tsv")
+    print_notes(summary["notes"])
+    print(
+        f"Placed {summary['samples']} in the run's {folders} folders, on "
+        f"{insertion.shared_genes} shared genes; {summary['far']} far from every centroid\n"
+        f"Results are in {args.out}"
+    )

@@ -8,25 +8,37 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..cohorts.options import ReadOptions, Selection
 from ..errors import InputError
-from ..export.recipe import Flag, Recipe
-from ..organization.settings import AXES, PRESETS, WEIGHTINGS, Axis, Settings
-from ..progress import Progress, share
-from . import variants
-from .reading import add_reading_arguments, read_from_arguments
+from ..organization.settings import AXES, PRESETS, WEIGHTINGS, Settings
+from ..progress import share
+from ..runs.plan import Branch, Plan, RefineAll, RefineWithin, Step
+from .reading import add_reading_arguments, given_options, given_selection, read_from_arguments
 from .terminal import print_notes, progress_bar
 
 if TYPE_CHECKING:
     from ..cohorts.cohort import Cohort
-    from ..organization.result import Organization
+    from ..export.plan_file import PlanFile
+    from ..runs.run import Run
+    from ..views.view import View
 
 _SCORES = {"coherence": "coherence", "ari": "ARI", "vi": "VI", "logrank_p": "log-rank p"}
 _REFINING = ("refine", "refine_folders", "refine_gene_folders", "refine_within")
+_PLANNED = (
+    *(field.name for field in fields(Settings)),
+    *_REFINING,
+    *("centre_batches", "average_linkage", "branch", "gene_tree"),
+    *("exclude_sample", "exclude_where", "gene_list"),
+)
 
 
 def add_to(parser: ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where results go")
+    parser.add_argument(
+        "--plan",
+        type=Path,
+        metavar="FILE",
+        help="repeat the run of this plan.json ('-' reads input)",
+    )
     add_reading_arguments(parser)
     usual, add = Settings(), parser.add_argument_group("organizing").add_argument
     add("--preset", choices=PRESETS, help=f"'paper' is the published method ({usual.preset})")
@@ -52,8 +64,28 @@ def add_to(parser: ArgumentParser) -> None:
         default=[],
         help="then refine the folder at these positions, such as samples:0:120 (repeatable)",
     )
-    variants.add_arguments(parser)
+    add(
+        "--gene-tree",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="RUN_DIR",
+        help="use the gene tree in the --out folder of an earlier run (repeatable)",
+    )
+    _add_refining(parser)
     _add_findings(parser)
+
+
+def _add_refining(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("refining").add_argument
+    add(
+        "--refine",
+        choices=(*AXES, "both"),
+        help="organize each folder of a level by itself, and merge the branches back",
+    )
+    add("--refine-folders", type=int, metavar="K", help="how many sample folders (suggested)")
+    add("--refine-gene-folders", type=int, metavar="K", help="how many gene folders (suggested)")
+    add("--refine-within", metavar="COLUMN", help="refine the classes of this column instead")
 
 
 def _add_findings(parser: ArgumentParser) -> None:
@@ -63,98 +95,111 @@ def _add_findings(parser: ArgumentParser) -> None:
     add("--stability", action="store_true", help="score each folder over 20 repeats of the run")
     add("--gene-sets", type=Path, metavar="FILE", help="a GMT file, to test for enrichment")
     add("--time-cutoff", type=_time, metavar="T", help="censor follow-up at this time")
+    add(
+        "--adjust-for",
+        action="append",
+        metavar="COLUMN",
+        help="a covariate of the hazard ratios (repeatable)",
+    )
+    add("--all-tables", action="store_true", help="write every table that the dashboard offers")
 
 
 def run(args: Namespace) -> None:
     settings = _settings(args)
     _check_combination(args)
-    from ..export.run_folder import check_out, summarize, write_run_folder
-    from ..export.subject import Subject
+
+    from ..cohorts.columns import find_column
+    from ..export.out_folder import check_out, drafting, summarize, write_run
+    from ..export.plan_file import read_plan
     from ..reading.gene_sets import read_gmt
+    from ..runs.memory import check_plan_memory
 
     check_out(args.out)
+    saved = read_plan(args.plan) if args.plan else None
+    plan = saved.plan if saved else _plan(args, settings)
+    plan = replace(plan, reading=given_options(args, plan.reading))
+    stability = args.stability or (saved and saved.stability)
     gene_sets = read_gmt(args.gene_sets) if args.gene_sets else None
     with progress_bar() as progress:
-        first = share(progress, 0.0, 0.1 if args.stability else 0.9)
-        cohort = read_from_arguments(args, share(first, 0.0, 0.2))
+        first = share(progress, 0.0, 0.1 if stability else 0.9)
+        cohort = read_from_arguments(args, share(first, 0.0, 0.2), plan.reading)
+        cohort = _with_roles_of(saved, args, cohort) if saved else cohort
         _check_count("--folders", args.folders, "samples", cohort.values.shape[1])
         if args.time_cutoff and cohort.survival() is None:
             raise InputError("--time-cutoff needs survival. Name it with --time and --event.")
-        outcome = _organized(args, cohort, settings, share(first, 0.2, 1.0))
-        result = outcome.result
-        subject = Subject.of(result, cohort, _cuts(args, result), horizon=args.time_cutoff)
-        subject = replace(
-            subject,
-            title=args.matrix[0].name,
-            recipe=_recipe(args),
-            gene_sets=gene_sets,
-            gene_sets_name=str(args.gene_sets or ""),
-        )
-        if args.stability:
+        covariates = [find_column(name, cohort.clinical.columns) for name in args.adjust_for or ()]
+        check_plan_memory(plan, cohort)
+
+        from ..runs.execute import execute
+
+        view = _view(args, execute(plan, cohort, progress=share(first, 0.2, 1.0)), cohort, saved)
+        view = view.choose(covariates=tuple(covariates) or view.choices.covariates)
+        view = replace(view, gene_sets=gene_sets, gene_sets_name=str(args.gene_sets or ""))
+        if stability:
             from ..analysis.resampling import measure_stability
 
-            stability = measure_stability(result, progress=share(progress, 0.1, 0.9))
-            subject = replace(subject, stability=stability)
+            repeats = measure_stability(view.run, progress=share(progress, 0.1, 0.9))
+            view = replace(view, stability=repeats)
         progress("Writing the report and the tables", 0.9)
-        summary = summarize(subject) | outcome.summary
-        write_run_folder(args.out, subject, summary, outcome.save_local_trees)
+        summary = summarize(view)
+        with drafting(args.out, summary) as draft:
+            write_run(draft, view, all_tables=args.all_tables)
     print_notes(summary["notes"])
     print(f"{_in_words(summary)}\nResults are in {args.out}")
 
 
-def _organized(
-    args: Namespace, cohort: "Cohort", settings: Settings, progress: Progress
-) -> variants.Outcome:
-    from ..runs.memory import check_memory
+def _plan(args: Namespace, settings: Settings) -> Plan:
+    from ..export.out_folder import open_earlier_run
+    from ..runs.run import gene_tree_of
 
-    dense = replace(settings, preset="paper") if args.average_linkage else settings
-    check_memory(dense, *cohort.values.shape)
-    from ..organization.baseline import average_linkage
-    from ..organization.batch_centring import centre_within_batches, on_record
-
-    batch = args.centre_batches
-    used = centre_within_batches(cohort, batch, preset=settings.preset) if batch else cohort
-    whole = share(progress, 0.0, 0.8 if args.branch else 1.0)
-    if args.average_linkage:
-        outcome = variants.Outcome(average_linkage(used, settings, whole), {})
-    else:
-        outcome = variants.organize_from_arguments(args, used, settings, whole)
-    outcome = replace(outcome, result=on_record(outcome.result, cohort, used))
-    for branch in args.branch:
-        progress("Refining", 0.8)
-        outcome = variants.Outcome(_refined(outcome.result, *branch), {})
-    return outcome
-
-
-def _refined(result: "Organization", axis: Axis, start: int, stop: int) -> "Organization":
-    from ..organization.refinement import refine
-
-    tree = result.tree(axis)
-    if not tree.is_folder(start, stop):
-        raise InputError(
-            f"--branch {axis}:{start}:{stop} is not a folder of the tree. Give a folder's first "
-            f"position in {axis}.tsv, and its last plus one."
-        )
-    return refine(result, list(result.ids(axis)[tree.order[start:stop]]), axis=axis)
-
-
-def _recipe(args: Namespace) -> Recipe:
-    flags: list[Flag] = [
-        ("gene_list", args.gene_list),
-        ("centre_batches", args.centre_batches),
-        ("average_linkage", args.average_linkage or None),
-        *((name, getattr(args, name)) for name in _REFINING),
-        *(("gene_tree", folder) for folder in args.gene_tree),
-        *(("branch", ":".join(map(str, branch))) for branch in args.branch),
-    ]
-    return Recipe(
-        matrix=[str(path) for path in args.matrix],
-        clinical=[str(path) for path in args.clinical],
-        gene_map=args.gene_map and str(args.gene_map),
-        options=ReadOptions(**{f.name: getattr(args, f.name) for f in fields(ReadOptions)}),
-        selection=Selection(exclude_samples=args.exclude_sample, exclude_where=args.exclude_where),
-        flags=flags,
+    earlier = [(str(out), open_earlier_run(out)) for out in args.gene_tree]
+    symbols = {gene: name for _, (*_, names) in earlier for gene, name in names.items()}
+    trees = tuple(gene_tree_of(result, name, symbols) for name, (result, *_) in earlier)
+    if trees:
+        settings = replace(settings, iterations=1, genes=args.genes or len(trees[0].genes))
+    steps: list[Step] = []
+    if args.refine_within is not None:
+        steps.append(RefineWithin(args.refine_within))
+    elif args.refine:
+        steps.append(RefineAll(args.refine, args.refine_folders, args.refine_gene_folders))
+    return Plan(
+        selection=given_selection(args),
+        batch=args.centre_batches,
+        method="average-linkage" if args.average_linkage else "tree-metric",
+        settings=settings,
+        gene_trees=trees,
+        steps=(*steps, *(Branch(*place) for place in args.branch)),
     )
+
+
+def _with_roles_of(saved: "PlanFile", args: Namespace, cohort: "Cohort") -> "Cohort":
+    """The plan's label and endpoint, but for those that options name or the tables lack."""
+    roles, found = saved.roles, cohort.roles
+    lacking = {roles.label, roles.time, roles.event} - {None, *cohort.clinical.columns}
+    label = found.label if args.label is not None or roles.label in lacking else roles.label
+    named = any(
+        getattr(args, field.name) is not None for field in fields(roles) if field.name != "label"
+    )
+    cohort = cohort.with_roles(
+        replace(found if named or lacking - {roles.label} else roles, label=label)
+    )
+    notes = [f"The plan uses the column “{name}”, which no table here has." for name in lacking]
+    return replace(cohort, notes=[*cohort.notes, *sorted(notes)])
+
+
+def _view(args: Namespace, result: "Run", cohort: "Cohort", saved: "PlanFile | None") -> "View":
+    from ..views.view import Inputs, View
+
+    genes, samples = result.values.shape
+    _check_count("--folders", args.folders, "samples", samples)
+    _check_count("--gene-folders", args.gene_folders, "genes", genes)
+    as_samples = args.folders and min(args.folders, genes)
+    view = saved.shown(View.of(result, cohort)) if saved else View.of(result, cohort)
+    view = view.cut(samples=args.folders, features=args.gene_folders or as_samples)
+    gene_map = args.gene_map and str(args.gene_map)
+    inputs = Inputs([*map(str, args.matrix)], [*map(str, args.clinical)], gene_map)
+    view = view.choose(horizon=args.time_cutoff or view.choices.horizon)
+    return replace(view, title=args.matrix[0].name, inputs=inputs)
 
 
 def _settings(args: Namespace) -> Settings:
@@ -170,8 +215,22 @@ def _settings(args: Namespace) -> Settings:
 
 
 def _check_combination(args: Namespace) -> None:
-    given = [name for name in (*_REFINING, "gene_tree") if getattr(args, name)]
-    flag = "--" + given[0].replace("_", "-") if given else None
+    if args.plan and (planned := _given(args, _PLANNED)):
+        raise InputError(f"--plan says how to compute, and so cannot go with {planned}.")
+    if args.refine_within is not None and args.refine not in (None, "samples"):
+        raise InputError("--refine-within refines samples only. Leave out --refine.")
+    if args.refine_folders is not None and (
+        args.refine not in ("samples", "both") or args.refine_within is not None
+    ):
+        raise InputError("--refine-folders needs --refine samples or both, and no --refine-within.")
+    if args.refine_gene_folders is not None and args.refine not in ("features", "both"):
+        raise InputError("--refine-gene-folders needs --refine features or both.")
+    if args.gene_tree and args.iterations not in (None, 1):
+        raise InputError(
+            "--gene-tree makes one pass, since iterating would discard the imported tree. "
+            "Leave out --iterations."
+        )
+    flag = _given(args, (*_REFINING, "gene_tree"))
     if flag and args.average_linkage:
         raise InputError(f"--average-linkage cannot go with {flag}. Leave one out.")
     if flag and args.stability and not args.branch:
@@ -181,17 +240,17 @@ def _check_combination(args: Namespace) -> None:
         )
 
 
+def _given(args: Namespace, names: tuple[str, ...]) -> str | None:
+    """The first of these options that is on the command line."""
+    used = (
+        n for n in names if getattr(args, n) not in (None, []) and getattr(args, n) is not False
+    )
+    return next(("--" + name.replace("_", "-") for name in used), None)
+
+
 def _check_count(flag: str, wanted: int | None, noun: str, most: int) -> None:
     if wanted is not None and not 1 <= wanted <= most:
         raise InputError(f"{flag} must be from 1 to the number of {noun}, {most}, not {wanted}.")
-
-
-def _cuts(args: Namespace, result: "Organization") -> dict[Axis, int | None]:
-    genes, samples = result.values.shape
-    _check_count("--folders", args.folders, "samples", samples)
-    _check_count("--gene-folders", args.gene_folders, "genes", genes)
-    as_samples = args.folders and min(args.folders, genes)
-    return {"samples": args.folders, "features": args.gene_folders or as_samples}
 
 
 def _in_words(summary: dict[str, Any]) -> str:

@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from dataclasses import fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
@@ -14,6 +14,7 @@ from ..cohorts.options import (
     ReadOptions,
     Roles,
     Scale,
+    Selection,
     TimeUnit,
 )
 from ..errors import InputError
@@ -98,26 +99,46 @@ def _column_and_value(text: str) -> tuple[str, str]:
     return column, value
 
 
+def given_options(args: argparse.Namespace, usual: ReadOptions | None = None) -> ReadOptions:
+    given = {f.name: getattr(args, f.name) for f in fields(ReadOptions)}
+    return replace(usual or ReadOptions(), **{k: v for k, v in given.items() if v is not None})
+
+
+def given_selection(args: argparse.Namespace) -> Selection:
+    return Selection(
+        exclude_samples=args.exclude_sample,
+        exclude_where=args.exclude_where,
+        gene_list=tuple(_gene_list(args.gene_list) if args.gene_list else ()),
+    )
+
+
 def read_from_arguments(
-    args: argparse.Namespace, progress: Progress | None, *, single_sample: bool = False
+    args: argparse.Namespace,
+    progress: Progress | None,
+    options: ReadOptions | None = None,
+    *,
+    single_sample: bool = False,
 ) -> "Cohort":
-    """Read the cohort. A question that the page would ask becomes an error naming the option."""
-    from ..cohorts.roles import survival_problem
+    """The whole cohort. A question that the page would ask becomes an error naming the option."""
+    from ..cohorts.roles import guess_roles, survival_problem
     from ..reading.read import read_cohort
 
-    choices = {f.name: getattr(args, f.name) for f in (*fields(ReadOptions), *fields(Roles))}
+    roles = {f.name: getattr(args, f.name) for f in fields(Roles)}
     try:
-        cohort = read_cohort(
-            args.matrix,
-            args.clinical,
-            gene_map=args.gene_map,
-            exclude_samples=args.exclude_sample,
-            exclude_where=args.exclude_where,
-            gene_list=_gene_list(args.gene_list) if args.gene_list else (),
-            single_sample=single_sample,
-            progress=progress,
-            **choices,
-        )
+        if args.matrix[0].suffix == ".treeorg":
+            cohort = _exported_cohort(args)
+            if any(value is not None for value in roles.values()):
+                cohort = cohort.with_roles(guess_roles(cohort.clinical, Roles(**roles)))
+        else:
+            cohort = read_cohort(
+                args.matrix,
+                args.clinical,
+                gene_map=args.gene_map,
+                single_sample=single_sample,
+                progress=progress,
+                **asdict(options or given_options(args)),
+                **roles,
+            )
     except AmbiguousInput as question:
         flag = "--" + question.option.replace("_", "-")
         answers = [
@@ -128,6 +149,14 @@ def read_from_arguments(
     if args.event and cohort.roles.event and cohort.roles.event_values is None:
         raise InputError(f"{survival_problem(cohort)} Name each with --event-value.")
     return cohort
+
+
+def _exported_cohort(args: argparse.Namespace) -> "Cohort":
+    from ..workspace.archive import exported_cohort
+
+    if args.matrix[1:] or args.clinical or args.gene_map or given_options(args) != ReadOptions():
+        raise InputError("An exported run holds its cohort as it was read. Give it by itself.")
+    return exported_cohort(args.matrix[0])
 
 
 def _gene_list(path: Path) -> list[str]:

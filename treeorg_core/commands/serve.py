@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from .access import Access
-from .service import add_service_arguments, become_service, require_cluster
+from .terminal import add_service_arguments, become_service, require_cluster
 
 if TYPE_CHECKING:
     from ..workspace.store import Workspace

@@ -1,10 +1,19 @@
-"""Progress and notes on standard error."""
+"""What commands share: progress and notes on standard error, and running as a service."""
 
+import os
+import signal
 import sys
+from argparse import ArgumentParser
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib.util import find_spec
+from pathlib import Path
 
+from platformdirs import user_data_dir
+
+from ..errors import InputError
 from ..progress import Progress
+from ..workspace.queue import logs
 
 
 @contextmanager
@@ -31,3 +40,37 @@ def progress_bar() -> Iterator[Progress]:
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         print(f"note: {note}", file=sys.stderr)
+
+
+def add_service_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--data-dir",
+        type=Path,
+        default=os.environ.get("TREEORG_DATA_DIR") or user_data_dir("treeorg", appauthor=False),
+        metavar="DIR",
+        help="where cohorts and runs are kept (%(default)s)",
+    )
+    parser.add_argument(
+        "--broker",
+        default=os.environ.get("TREEORG_BROKER"),
+        metavar="URL",
+        help="the redis:// address through which jobs reach `treeorg worker`",
+    )
+
+
+def require_cluster() -> None:
+    if not (find_spec("celery") and find_spec("redis")):
+        raise InputError(
+            "--broker needs Celery and its Redis client. Install treeorg with its 'cluster' "
+            'extra: in its source folder, pip install ".[cluster]".'
+        )
+
+
+@contextmanager
+def become_service() -> Iterator[None]:
+    """Log discreetly, make private files, and take Ctrl-C or SIGTERM as a request to stop."""
+    logs.configure()
+    os.umask(0o077)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        yield

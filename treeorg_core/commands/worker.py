@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from ..errors import InputError
-from .service import add_service_arguments, become_service, require_cluster
+from .terminal import add_service_arguments, become_service, require_cluster
 
 
 def add_to(parser: ArgumentParser) -> None:

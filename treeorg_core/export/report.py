@@ -3,7 +3,6 @@
 import base64
 import io
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from importlib.resources import files
 from typing import IO, Any
@@ -11,21 +10,18 @@ from typing import IO, Any
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
-from ..analysis import cautions
-from ..analysis.associations import clinical_associations
-from ..analysis.batches import batch_effect
-from ..analysis.enrichment import Enrichment, enrichment
-from ..analysis.markers import clearest
+from ..analysis.enrichment import enrichment
 from ..analysis.stability import UNSTABLE_BELOW
 from ..errors import InputError
 from ..organization.refinement_result import SUPERVISED
-from ..views import colours
+from ..views import cautions, colours, genes, outcomes, tables
 from ..views.folders import Folder
+from ..views.view import MOST_DESCRIBED, View
 from ..wording import p_value
-from . import findings, methods
+from . import methods
 from .figures.heatmap import write_heatmap
 from .figures.survival import write_survival
-from .subject import MOST_DESCRIBED, Subject
+from .plan_file import repeat_command
 
 _MOST_BLOCKS = 700
 _MARKERS = 10
@@ -35,18 +31,7 @@ _MOST_PAIRS = 15
 _SIGNIFICANT = 0.05
 
 
-@dataclass(frozen=True)
-class _Portrait:
-    """What sets one sample folder apart."""
-
-    folder: Folder
-    higher: pd.DataFrame
-    lower: pd.DataFrame
-    associations: pd.DataFrame
-    gene_sets: pd.DataFrame | None
-
-
-def write_report(subject: Subject, stream: IO[bytes]) -> None:
+def write_report(view: View, stream: IO[bytes]) -> None:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -59,35 +44,36 @@ def write_report(subject: Subject, stream: IO[bytes]) -> None:
         "ink": colours.text_on,
     }
     template = files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
-    stream.write(environment.from_string(template).render(_contents(subject)).encode())
+    stream.write(environment.from_string(template).render(_contents(view)).encode())
 
 
-def _contents(subject: Subject) -> dict[str, Any]:
-    shown, k = subject.shown, subject.cuts["samples"]
-    heatmap = partial(write_heatmap, subject, kind="svg", most_blocks=_MOST_BLOCKS)
+def _contents(view: View) -> dict[str, Any]:
+    heatmap = partial(write_heatmap, view, kind="svg", most_blocks=_MOST_BLOCKS)
+    gene_names = view.labels("features")
     return {
-        "subject": subject,
-        "result": shown.result,
-        "roles": shown.cohort.roles,
+        "view": view,
+        "roles": view.cohort.roles,
         "cautions": cautions,
         "supervised": SUPERVISED,
         "unstable_below": UNSTABLE_BELOW,
         "significant": _SIGNIFICANT,
-        "batch": batch_effect(shown, k) if subject.described else None,
-        "agreement": shown.agreement(k),
+        "batch": outcomes.batch_warning(view),
+        "agreement": outcomes.label_agreement(view),
         "heatmap": _embedded(heatmap),
-        "summary": findings.folder_summary(subject).head(MOST_DESCRIBED),
-        "classes": _commonest_classes(subject),
-        "survival": _survival(subject) if subject.has_survival else None,
-        "portraits": [_portrait(subject, f) for f in subject.described if subject.markers],
-        "gene_folders": [
-            (folder, shown.gene_names[folder.positions], _gene_folder_sets(subject, folder))
-            for folder in subject.folders("features")[:MOST_DESCRIBED]
+        "summary": tables.folder_summary(view).head(MOST_DESCRIBED),
+        "classes": _commonest_classes(view),
+        "survival": _survival(view) if outcomes.has_survival(view) else None,
+        "portraits": [
+            _portrait(view, f) for f in view.described() if not genes.why_no_markers(view, f)
         ],
-        "match": _enriched(subject, []),
-        "methods": methods.methods_paragraph(subject),
+        "gene_folders": [
+            (f, gene_names[f.positions], tables.stability(view, f), _best_sets(view, f))
+            for f in view.folders("features")[:MOST_DESCRIBED]
+        ],
+        "match": enrichment([], gene_names, view.gene_sets) if view.gene_sets else None,
+        "methods": methods.methods_paragraph(view),
         "citation": methods.CITATION,
-        "command": methods.repeat_command(subject),
+        "command": repeat_command(view),
         "versions": methods.versions(),
     }
 
@@ -99,8 +85,8 @@ def _embedded(write: Callable[[IO[bytes]], None]) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
-def _commonest_classes(subject: Subject) -> pd.DataFrame:
-    counts = findings.class_counts(subject).iloc[:, 1:]
+def _commonest_classes(view: View) -> pd.DataFrame:
+    counts = tables.class_counts(view).iloc[:, 1:]
     rare = counts.sum().sort_values(ascending=False, kind="stable").index[_MOST_CLASSES:]
     table = counts.drop(columns=rare)
     if len(rare):
@@ -108,41 +94,37 @@ def _commonest_classes(subject: Subject) -> pd.DataFrame:
     return table
 
 
-def _survival(subject: Subject) -> dict[str, Any]:
+def _survival(view: View) -> dict[str, Any]:
     try:
-        test = subject.shown.log_rank(subject.cuts["samples"])
+        test = outcomes.log_rank(view)
     except InputError:
         test = None
-    pairs = findings.log_rank_pairs(subject)
+    pairs = outcomes.pairwise_log_rank(view)
     return {
-        "name": methods.endpoint_name(subject.shown.cohort),
-        "figure": _embedded(partial(write_survival, subject, kind="svg")),
+        "name": outcomes.endpoint_name(view.cohort),
+        "figure": _embedded(partial(write_survival, view, kind="svg")),
         "test": test,
         "tested": len(pairs),
         "pairs": pairs.nsmallest(_MOST_PAIRS, "p").sort_index(),
+        "hazards": outcomes.hazard_ratios(view).dropna(subset="ratio"),
+        "model": outcomes.hazard_model(view),
     }
 
 
-def _portrait(subject: Subject, folder: Folder) -> _Portrait:
-    markers = subject.markers[folder]
-    sets = _enriched(subject, clearest(markers, higher=True))
-    return _Portrait(
-        folder,
-        markers[markers["effect"] > 0].head(_MARKERS),
-        markers[markers["effect"] < 0][::-1].head(_MARKERS),
-        _best(clinical_associations(subject.shown, folder)),
-        sets and _best(sets.table),
-    )
+def _portrait(view: View, folder: Folder) -> dict[str, Any]:
+    """What sets one sample folder apart."""
+    markers = genes.markers(view, folder)
+    return {
+        "folder": folder,
+        "higher": markers[markers["effect"] > 0].head(_MARKERS),
+        "lower": markers[markers["effect"] < 0][::-1].head(_MARKERS),
+        "associations": _best(tables.folder_associations(view, folder)),
+        "gene_sets": _best_sets(view, folder),
+    }
 
 
-def _gene_folder_sets(subject: Subject, folder: Folder) -> pd.DataFrame | None:
-    sets = _enriched(subject, list(subject.shown.gene_names[folder.positions]))
-    return sets and _best(sets.table)
-
-
-def _enriched(subject: Subject, genes: list[str]) -> Enrichment | None:
-    sets = subject.gene_sets
-    return enrichment(genes, subject.shown.gene_names, sets) if sets else None
+def _best_sets(view: View, folder: Folder) -> pd.DataFrame | None:
+    return _best(genes.enriched(view, folder).table) if view.gene_sets else None
 
 
 def _best(tests: pd.DataFrame) -> pd.DataFrame:

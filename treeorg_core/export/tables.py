@@ -9,23 +9,9 @@ from typing import TextIO
 import numpy as np
 import pandas as pd
 
-from ..organization.result import Organization
-from ..organization.settings import Axis
 from ..reading.spreadsheet_text import protect
 
 _NEEDS_QUOTES = re.compile(r'[\t\r\n"]')
-
-
-def folder_table(result: Organization, axis: Axis, k: int) -> pd.DataFrame:
-    """Each item's position in the leaf order (from 0) and its folder (from 1), in that order."""
-    tree = result.tree(axis)
-    return pd.DataFrame(
-        {
-            axis.removesuffix("s"): result.ids(axis)[tree.order],
-            "position": np.arange(tree.n_leaves),
-            "folder": tree.cut(k)[tree.order] + 1,
-        }
-    )
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

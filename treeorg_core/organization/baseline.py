@@ -10,7 +10,7 @@ from ..builders.metrics import CorrelationMetric
 from ..errors import InputError
 from ..kernels.arrays import Floats
 from ..progress import Progress, silent
-from ..trees.linkage import linkage_level_sizes
+from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
 from .algorithm import TreePair, in_smooth_order
 from .inputs import Data, as_organization, as_table, prepared_input

@@ -1,7 +1,6 @@
 """k-nearest-neighbour classification of samples under a run's tree metric."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from .inputs import Data
 from .new_samples import scaled_like
 from .presets import weights_for
 from .result import Organization
+from .settings import checked_number
 
 _BLOCK_SAMPLES = 512
 
@@ -40,7 +40,7 @@ def classify(
     `labels` are indexed by the run's sample ids. New samples are scaled as for `insert`.
     """
     columns, codes, classes = _labelled(result, labels)
-    _check_whole("neighbours", neighbours, 1, len(columns))
+    checked_number("neighbours", neighbours, 1, len(columns))
     new = scaled_like(result, data, other_platform=other_platform)
     known = result.values.to_numpy()[new.rows]
     metric = LearnedMetric.on(known, new.tree, weights_for(result.settings))
@@ -56,10 +56,10 @@ def cross_validate(
     The scaling and the gene tree are the run's: they saw every sample, but no label.
     """
     columns, codes, classes = _labelled(result, labels)
-    _check_whole("folds", folds, 2, len(columns))
+    checked_number("folds", folds, 2, len(columns))
     shuffled = np.random.default_rng(seed).permutation(len(columns))
     fold_of = np.argsort(shuffled[np.argsort(codes[shuffled], kind="stable")]) % folds
-    _check_whole("neighbours", neighbours, 1, int(np.count_nonzero(fold_of)))
+    checked_number("neighbours", neighbours, 1, int(np.count_nonzero(fold_of)))
     z, votes = result.values.to_numpy()[:, columns], np.empty_like(codes)
     for fold in range(folds):
         held = fold_of == fold
@@ -94,8 +94,3 @@ def _votes(metric: LearnedMetric, known: Floats, codes: Indices, new: Floats, k:
         for near in codes[np.argsort(distances, axis=1, kind="stable")[:, :k]]:
             winners.append(near[np.argmax(np.bincount(near)[near])])
     return np.array(winners)
-
-
-def _check_whole(name: str, value: object, low: int, high: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise InputError(f"{name} must be a whole number from {low} to {high} here, not {value!r}.")

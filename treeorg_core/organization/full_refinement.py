@@ -9,20 +9,21 @@ import pandas as pd
 
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
-from ..progress import Progress, silent
+from ..progress import Progress, share, silent
 from ..transforms.haar import coherence, haar_transform
 from ..trees.grafting import Graft, grafted, regrouped
 from ..trees.partition import PartitionTree
 from ..wording import counted
-from .organize import within
 from .presets import method_for
 from .refinement import refine_items
-from .refinement_level import suggest_level
-from .refinement_result import NOUNS, SUPERVISED, LocalTree, RefinedAxis, Refinement, other_axis
+from .refinement_result import SUPERVISED, LocalTree, RefinedAxis, Refinement, suggest_level
 from .result import Organization
-from .settings import AXES, MIN_REFINABLE, Axis, check_choice
+from .settings import AXES, MIN_REFINABLE, NOUNS, Axis, check_choice, other_axis
 
 _UNLABELLED = "no label"
+_MERGED_ORIGINS = {"organized": "merged", "refined": "merged"} | {
+    origin: f"{origin}, merged" for origin in ("external", "average-linkage", "custom")
+}
 Part = tuple[str, Indices]
 
 
@@ -32,7 +33,7 @@ def refine_all(
     axis: Axis | Literal["both"] = "samples",
     sample_folders: int | None = None,
     feature_folders: int | None = None,
-    progress: Progress | None = None,
+    progress: Progress = silent,
 ) -> Refinement:
     """Organize each folder of a cut by itself, and put the new branches in place of the old.
 
@@ -47,28 +48,26 @@ def refine_all(
             k = suggest_level(result, each)
         parts[each] = _cut_into_parts(result.tree(each), k)
     refined = [
-        _refine_axis(result, each, parts[each], _share(progress or silent, i, len(axes)))
+        _refine_axis(result, each, parts[each], share(progress, i / len(axes), (i + 1) / len(axes)))
         for i, each in enumerate(axes)
     ]
     return _merged(result, refined, [_note(each, "folder") for each in refined])
 
 
 def refine_classes(
-    result: Organization, labels: pd.Series, *, progress: Progress | None = None
+    result: Organization, labels: pd.Series, *, progress: Progress = silent
 ) -> Refinement:
     """Organize the samples of each class by themselves. The classes become the top folders.
 
     `labels` are indexed by sample id. Samples without one are a class of their own.
     """
-    if not isinstance(labels, pd.Series) or labels.index.has_duplicates:
-        raise InputError("labels must be a pandas Series with one entry for each sample id.")
     codes, classes = pd.factorize(labels.astype(object).reindex(result.values.columns))
     if len(classes) == 0:
         raise InputError("None of the run's samples has a label. Choose another column.")
     tree = regrouped(result.sample_tree, codes)
     names = [*map(str, classes), _UNLABELLED]
     parts = [(names[codes[items[0]]], items) for _, items in _cut_into_parts(tree, len(set(codes)))]
-    refined = _refine_axis(replace(result, sample_tree=tree), "samples", parts, progress or silent)
+    refined = _refine_axis(replace(result, sample_tree=tree), "samples", parts, progress)
     return _merged(result, [refined], [_note(refined, "class"), SUPERVISED])
 
 
@@ -97,10 +96,6 @@ def _cut_into_parts(tree: PartitionTree, k: int) -> list[Part]:
     return [(str(number), np.sort(items)) for number, items in enumerate(parts, 1)]
 
 
-def _share(progress: Progress, step: int, steps: int) -> Progress:
-    return within(progress, step / steps, (step + 1) / steps)
-
-
 def _refine_axis(
     result: Organization, axis: Axis, parts: Sequence[Part], progress: Progress
 ) -> RefinedAxis:
@@ -112,7 +107,8 @@ def _refine_axis(
         )
     method, grafts, local_trees = method_for(result.settings), [], []
     for done, (name, items) in enumerate(large):
-        step, stage = _share(progress, done, len(large)), f"{done + 1} of {len(large)}"
+        step = share(progress, done / len(large), (done + 1) / len(large))
+        stage = f"{done + 1} of {len(large)}"
         local = refine_items(result, items, axis, method, _as_stage(step, axis, stage))
         start = int(result.tree(axis).positions[items].min())
         grafts.append(Graft(items, local.tree(axis)))
@@ -155,14 +151,13 @@ def _l1_in_basis(z: Floats, tree: PartitionTree) -> float:
 
 def _merged(result: Organization, axes: Sequence[RefinedAxis], notes: list[str]) -> Refinement:
     trees = {axis: result.tree(axis) for axis in AXES} | {each.axis: each.tree for each in axes}
-    usual = result.origin in ("organized", "refined", "merged")
     organization = replace(
         result,
         sample_tree=trees["samples"],
         feature_tree=trees["features"],
         coherence=coherence(result.values.to_numpy(), trees["features"], trees["samples"]),
         notes=[*result.notes, *notes],
-        origin="merged" if usual else result.origin.removesuffix(", merged") + ", merged",
+        origin=_MERGED_ORIGINS.get(result.origin, result.origin),
     )
     return Refinement(organization, result.coherence, {each.axis: each for each in axes})
 

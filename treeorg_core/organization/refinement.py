@@ -8,32 +8,30 @@ import numpy as np
 from ..cohorts.preparation import Prepared, centre_genes
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
-from ..progress import Progress, silent
+from ..progress import Progress, share, silent
 from ..transforms.weights import StructuralWeights
 from ..trees.partition import PartitionTree
 from .algorithm import Method, bi_organize, tree_metric
 from .inputs import as_organization
-from .organize import within
 from .presets import method_for
 from .result import Organization
-from .settings import MIN_REFINABLE, Axis
+from .settings import MIN_REFINABLE, NOUNS, Axis
 
 _EVEN_WEIGHTS = StructuralWeights(alpha=0, beta=0)
 
 
 def refine(
-    result: Organization,
-    members: Sequence[Hashable],
-    *,
-    axis: Axis = "samples",
-    progress: Progress | None = None,
+    result: Organization, axis: Axis, start: int, stop: int, progress: Progress = silent
 ) -> Organization:
-    """Organize one folder of samples, or of features, by itself with the run's settings.
-
-    `members` are the ids of a folder of any cut. The whole other axis is kept.
-    """
-    items = _folder_items(result, members, axis)
-    return refine_items(result, items, axis, method_for(result.settings), progress or silent)
+    """Organize the folder at these leaf positions by itself. The whole other axis is kept."""
+    tree = result.tree(axis)
+    if not tree.is_folder(start, stop):
+        raise InputError(
+            f"{axis}:{start}:{stop} is not a folder of the tree. Give a folder's first position "
+            f"in {axis}.tsv, and its last plus one."
+        )
+    _check_refinable(stop - start, axis)
+    return refine_items(result, tree.order[start:stop], axis, method_for(result.settings), progress)
 
 
 def refine_items(
@@ -44,33 +42,37 @@ def refine_items(
     items = items[np.argsort(result.tree(axis).positions[items])]
     prepared = _local_matrix(result, items, axis)
     start = _first_feature_tree(prepared.z, result.tree(axis).restricted(items), axis, method)
-    pair = bi_organize(prepared.z, method, [start], within(progress, 0.05, 0.95))
+    pair = bi_organize(prepared.z, method, [start], share(progress, 0.05, 0.95))
     progress("Measuring coherence", 0.95)
     refined = as_organization(result.values, prepared, pair, result.settings)
     progress("Done", 1)
     return replace(refined, origin="refined")
 
 
-def _folder_items(result: Organization, members: Sequence[Hashable], axis: Axis) -> Indices:
-    tree, names = result.tree(axis), list(dict.fromkeys(members))
-    noun = "samples" if axis == "samples" else "genes"
+def folder_of(result: Organization, members: Sequence[Hashable], axis: Axis) -> tuple[int, int]:
+    """The leaf positions `start:stop` of the folder that has exactly these members."""
+    tree, names, noun = result.tree(axis), list(dict.fromkeys(members)), NOUNS[axis]
     items: Indices = result.ids(axis).get_indexer(names)
     if (items < 0).any():
         unknown = names[int(np.argmin(items))]
-        raise InputError(f"{unknown!r} is not among this run's {noun}. Give the ids of a folder.")
-    if len(items) < MIN_REFINABLE:
-        raise InputError(
-            f"Refining needs at least {MIN_REFINABLE} {noun}, and this folder has {len(items)}. "
-            "Choose a larger folder."
-        )
+        raise InputError(f"{unknown!r} is not among this run's {noun}s. Give the ids of a folder.")
+    _check_refinable(len(items), axis)
     positions = tree.positions[items]
     start, stop = int(positions.min()), int(positions.max()) + 1
     if stop - start != len(items) or not tree.is_folder(start, stop):
         raise InputError(
-            f"These {len(items)} {noun} are not one folder of the tree. "
+            f"These {len(items)} {noun}s are not one folder of the tree. "
             "Give all the members of one folder, and no others."
         )
-    return items
+    return start, stop
+
+
+def _check_refinable(size: int, axis: Axis) -> None:
+    if size < MIN_REFINABLE:
+        raise InputError(
+            f"Refining needs at least {MIN_REFINABLE} {NOUNS[axis]}s, and this folder has {size}. "
+            "Choose a larger folder."
+        )
 
 
 def _local_matrix(result: Organization, items: Indices, axis: Axis) -> Prepared:

@@ -1,27 +1,22 @@
-"""What Algorithm 2 gives, and how it is stored beside its merged run."""
+"""What Algorithm 2 starts from and gives. It compiles nothing, so the page can import it."""
 
-import json
-import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ..cohorts.cohort import Cohort
+from ..cohorts.columns import category_text
 from ..errors import InputError
-from ..trees.newick import to_newick
+from ..transforms.operators import difference_matrix
 from ..trees.partition import PartitionTree
+from ..wording import listed, quoted
 from .result import Organization
-from .settings import AXES, Axis, check_choice
+from .settings import Axis, check_choice, other_axis
 
-FORMAT_VERSION = 1
-NOUNS = {"samples": "sample", "features": "gene"}
-LOCAL_TREE_FILES = {"samples": "local_gene_trees.nwk", "features": "local_sample_trees.nwk"}
 SUPERVISED = "The labels shaped this sample tree, so its agreement with them is no evidence."
 """The note of a run that was refined within known classes."""
-_RECORD = "refinement.json"
-_TREE_ARRAYS = ("order", "splits", "heights")
-_NOT_IN_COMMENT = re.compile(r"[^\w.+-]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,62 +75,38 @@ class Refinement:
         }
 
 
-def other_axis(axis: Axis) -> Axis:
-    return "features" if axis == "samples" else "samples"
+_MOST_FOLDERS = 12
+_PROFILE_LENGTH = 256
 
 
-def local_newick(refinement: Refinement, axis: Axis) -> str:
-    """A line for each local tree, led by its folder's name as a Newick comment."""
-    ids = refinement.organization.ids(other_axis(axis))
-    return "".join(
-        f"[{_NOT_IN_COMMENT.sub(' ', local.name)}]{to_newick(local.tree, ids)}\n"
-        for local in refinement.axes[axis].local_trees
-    )
+def suggest_level(result: Organization, axis: Axis = "samples") -> int:
+    """The number of folders on the high level whose means differ most from their parents'.
+
+    A level's score is the energy of its differences, less what as many random folders would have.
+    High means at most 12 folders, and no more than the square root of the number of leaves.
+    """
+    tree, other = result.tree(axis), result.tree(other_axis(axis))
+    sizes = np.array(tree.level_sizes)
+    most = min(_MOST_FOLDERS, max(2, tree.n_leaves**0.5))
+    levels = np.flatnonzero((sizes > 1) & (sizes <= most))
+    if not len(levels):
+        return 2
+    some = other.order[:: -(-other.n_leaves // _PROFILE_LENGTH)]
+    values = result.values.to_numpy()
+    z = values[some].T if axis == "samples" else values[:, some]
+    rows = slice(int(sizes[: levels[0]].sum()), -1)
+    energies = tree.folders.size[rows] * ((difference_matrix(tree, rows) @ z) ** 2).sum(axis=1)
+    by_level = np.bincount(tree.folders.level[rows], energies)[levels]
+    by_chance = (sizes[levels] - sizes[levels + 1]) * z.var(axis=0, ddof=1, dtype=float).sum()
+    return int(sizes[levels[np.argmax(by_level - by_chance)]])
 
 
-def save_refinement(refinement: Refinement, folder: Path) -> None:
-    """Add the local trees and the scores to the folder of the saved merged run."""
-    record = {"format_version": FORMAT_VERSION, **refinement.summary()}
-    for axis, refined in refinement.axes.items():
-        for name in _TREE_ARRAYS:
-            arrays = [getattr(local.tree, name) for local in refined.local_trees]
-            np.save(folder / f"local_{axis}_{name}.npy", np.array(arrays))
-        record[axis]["local_trees"] = [
-            [local.name, local.start, local.stop, [int(size) for size in local.tree.level_sizes]]
-            for local in refined.local_trees
-        ]
-    (folder / _RECORD).write_text(json.dumps(record), encoding="utf-8")
-
-
-def load_refinement(result: Organization, folder: Path) -> Refinement | None:
-    """What was saved beside a run, or None if the run is not a merged one."""
-    if not (folder / _RECORD).is_file():
-        return None
-    try:
-        record = json.loads((folder / _RECORD).read_text(encoding="utf-8"))
-        if record["format_version"] <= FORMAT_VERSION:
-            axes = {a: _load_axis(result, a, record[a], folder) for a in AXES if a in record}
-            return Refinement(result, float(record["coherence_before"]), axes)
-    except (OSError, EOFError, ValueError, KeyError, TypeError) as error:
-        raise InputError("This run's local trees are damaged. Refine again.") from error
-    raise InputError("This refinement was saved by a newer treeorg. Upgrade to open it.")
-
-
-def _load_axis(
-    result: Organization, axis: Axis, record: dict[str, Any], folder: Path
-) -> RefinedAxis:
-    arrays = [np.load(folder / f"local_{axis}_{name}.npy") for name in _TREE_ARRAYS]
-    local_trees = tuple(
-        LocalTree(name, start, stop, PartitionTree(order, splits, heights, tuple(sizes)))
-        for (name, start, stop, sizes), order, splits, heights in zip(
-            record["local_trees"], *arrays, strict=True
+def classes_of(cohort: Cohort, column: str) -> pd.Series:
+    """Each sample's value in a clinical column, as text."""
+    if column not in cohort.clinical:
+        known = f"Its columns are {listed(cohort.clinical, 10)}."
+        raise InputError(
+            f"The clinical table has no column {quoted(column)} to refine within. "
+            + (known if len(cohort.clinical.columns) else "Add a clinical table.")
         )
-    )
-    return RefinedAxis(
-        axis=axis,
-        folders=int(record["folders"]),
-        tree=result.tree(axis),
-        local_trees=local_trees,
-        merged_coherence=float(record["merged_coherence"]),
-        local_coherence=float(record["local_coherence"]),
-    )
+    return category_text(cohort.clinical[column])

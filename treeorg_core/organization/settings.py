@@ -11,14 +11,14 @@ Axis = Literal["samples", "features"]
 Weighting = Literal["data", "structural"]
 
 AXES: tuple[Axis, ...] = ("samples", "features")
+NOUNS: dict[Axis, str] = {"samples": "sample", "features": "gene"}
 PRESETS = ("robust", "paper")
 WEIGHTINGS = ("data", "structural")
 
 MIN_REFINABLE = 4
 """The fewest members of a folder that can be refined."""
-MAX_ITERATIONS = 50
-EXPONENT_RANGE = (-10.0, 10.0)
-EPSILON_RANGE = (0.1, 10.0)
+_RANGES = dict.fromkeys(("alpha", "beta"), (-10.0, 10.0)) | {"epsilon": (0.1, 10.0)}
+_RANGES |= {"iterations": (1, 50), "genes": (2, 10**9), "seed": (0, 2**32 - 1)}
 MAX_DENSE_ITEMS = 10_000
 """The most genes or samples for the `paper` preset, which holds every pair's distance."""
 
@@ -39,37 +39,30 @@ class Settings:
     def __post_init__(self) -> None:
         check_choice("preset", self.preset, PRESETS)
         check_choice("weighting", self.weighting, WEIGHTINGS)
-        self._keep_real("alpha", *EXPONENT_RANGE)
-        self._keep_real("beta", *EXPONENT_RANGE)
-        self._keep_real("epsilon", *EPSILON_RANGE)
-        self._keep_whole("genes", 2, 10**9, "of at least 2")
-        self._keep_whole("seed", 0, 2**32 - 1, f"from 0 to {2**32 - 1}")
-        if self.iterations != "auto":
-            allowed = f"from 1 to {MAX_ITERATIONS}, or 'auto'"
-            self._keep_whole("iterations", 1, MAX_ITERATIONS, allowed)
+        for name, (low, high) in _RANGES.items():
+            if (value := getattr(self, name)) != "auto" or name != "iterations":
+                object.__setattr__(self, name, checked_number(name, value, low, high))
 
-    def _keep_real(self, name: str, low: float, high: float) -> None:
-        value = getattr(self, name)
-        if (
-            isinstance(value, bool)
-            or not isinstance(value, Real)
-            or not low <= float(value) <= high
-        ):
-            raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}.")
-        object.__setattr__(self, name, float(value))
 
-    def _keep_whole(self, name: str, low: int, high: int, allowed: str) -> None:
-        value = getattr(self, name)
-        if (
-            isinstance(value, bool)
-            or not isinstance(value, Integral)
-            or not low <= int(value) <= high
-        ):
-            raise InputError(f"{name} must be a whole number {allowed}, not {value!r}.")
-        object.__setattr__(self, name, int(value))
+def checked_number(name: str, value: object, low: float, high: float) -> float:
+    """A number within limits, and a whole one if they are."""
+    whole = isinstance(low, int)
+    if isinstance(value, Real) and not isinstance(value, bool) and low <= float(value) <= high:
+        if isinstance(value, Integral) and whole:
+            return int(value)
+        if not whole:
+            return float(value)
+    allowed = f"a {'whole ' * whole}number from {low:.10g} to {high:.10g}"
+    raise InputError(
+        f"{name} must be {allowed}{', or auto' * (name == 'iterations')}, not {value!r}."
+    )
 
 
 def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     """Refuse a value that is not one of the choices."""
     if value not in choices:
         raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}.")
+
+
+def other_axis(axis: Axis) -> Axis:
+    return "features" if axis == "samples" else "samples"

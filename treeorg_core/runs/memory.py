@@ -2,13 +2,17 @@
 
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 
+from ..cohorts.cohort import Cohort
+from ..cohorts.selection import kept_samples
 from ..errors import InputError
 from ..limits import Limits, positive_number
 from ..organization.settings import MAX_DENSE_ITEMS, Settings
+from .plan import Plan
 
 _CGROUPS = Path("/sys/fs/cgroup")
 _BYTES_PER_CELL_READ = 12
@@ -26,6 +30,16 @@ def working_bytes(settings: Settings, genes: int, samples: int) -> int:
     items = max(genes, samples)
     pairs = min(items, _MOST_PAIRED[settings.preset]) ** 2 * _BYTES_PER_PAIR[settings.preset]
     return _BYTES_PER_CELL * genes * samples + _BYTES_PER_ITEM * items + pairs
+
+
+def check_plan_memory(plan: Plan, cohort: Cohort) -> None:
+    """Average linkage compares all pairs, as the paper's preset does."""
+    linked = plan.method == "average-linkage"
+    samples = int(kept_samples(cohort.clinical, plan.selection)[0].sum())
+    genes = min(len(cohort.values), len(plan.selection.gene_list) or len(cohort.values))
+    check_memory(
+        replace(plan.settings, preset="paper") if linked else plan.settings, genes, samples
+    )
 
 
 def check_memory(settings: Settings, genes: int, samples: int) -> None:

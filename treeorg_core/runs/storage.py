@@ -1,90 +1,235 @@
-"""An Organization as a folder of .npy and JSON files."""
+"""A Run, and what is learned about it later, as .npy and JSON files. See docs/storage.md."""
 
 import json
-from dataclasses import asdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
 
+from ..analysis.stability import Replicates, Stability
 from ..cohorts.preparation import Preparation
 from ..errors import InputError
+from ..organization.insertion_result import Insertion
+from ..organization.refinement_result import SUPERVISED, LocalTree, RefinedAxis
 from ..organization.result import Organization
-from ..organization.settings import Settings
+from ..organization.settings import AXES, Axis, Settings
 from ..trees.partition import PartitionTree
+from .plan import Plan, RefineWithin
+from .run import Run
 
-FORMAT_VERSION = 1
-_RECORD = "organization.json"
+FORMAT_VERSION = 2
+SAVED_RUN = "organization"
+"""The part of an `--out` folder that holds its run."""
+RECORD, REFINEMENT = "organization.json", "refinement.json"
+STABILITY, INSERTION = "stability.npz", "insertion.json"
 _TREE_ARRAYS = ("order", "splits", "heights")
+RUN_FILES = (
+    *(RECORD, REFINEMENT, "values.npy", "sample_embedding.npy"),
+    *(f"{axis}_tree_{part}.npy" for axis in ("sample", "feature") for part in _TREE_ARRAYS),
+    *(f"local_{axis}_{part}.npy" for axis in AXES for part in _TREE_ARRAYS),
+)
 
 
-def save_organization(result: Organization, folder: str | Path) -> None:
-    """Write the result into a folder, which may hold other files. Ids are stored as text."""
-    folder = Path(folder)
+def save_run(run: Run, folder: Path) -> None:
+    """Write a run into a folder, which may hold other files. Ids are stored as text."""
     folder.mkdir(parents=True, exist_ok=True)
-    np.save(folder / "values.npy", np.ascontiguousarray(result.values.to_numpy(np.float32)))
-    if result.sample_embedding is not None:
-        np.save(folder / "sample_embedding.npy", result.sample_embedding)
+    np.save(folder / "values.npy", np.ascontiguousarray(run.values.to_numpy(np.float32)))
+    if run.sample_embedding is not None:
+        np.save(folder / "sample_embedding.npy", run.sample_embedding)
+    _save_refinement(run, folder)
     record = {
-        "format_version": FORMAT_VERSION,
-        "settings": asdict(result.settings),
-        "coherence": result.coherence,
-        "iterations": result.iterations,
-        "origin": result.origin,
-        "notes": result.notes,
-        "value_name": result.value_name,
-        "features": [str(name) for name in result.values.index],
-        "samples": [str(name) for name in result.values.columns],
-        "feature_level_sizes": _save_tree(result.feature_tree, folder, "feature"),
-        "sample_level_sizes": _save_tree(result.sample_tree, folder, "sample"),
-        "preparation": result.preparation and result.preparation.to_json(),
-        "has_sample_embedding": result.sample_embedding is not None,
+        "plan": run.plan.to_json(),
+        "settings": asdict(run.settings),
+        "coherence": run.coherence,
+        "iterations": run.iterations,
+        "origin": run.origin,
+        "notes": run.notes,
+        "value_name": run.value_name,
+        "features": [str(name) for name in run.values.index],
+        "samples": [str(name) for name in run.values.columns],
+        "population": [str(name) for name in run.population] if run.plan.branches else None,
+        "preparation": run.preparation and run.preparation.to_json(),
+        "has_sample_embedding": run.sample_embedding is not None,
     }
+    for name, tree in (("feature", run.feature_tree), ("sample", run.sample_tree)):
+        record[f"{name}_level_sizes"] = [int(size) for size in tree.level_sizes]
+        for array in _TREE_ARRAYS:
+            np.save(folder / f"{name}_tree_{array}.npy", getattr(tree, array))
     # Written last: without it the folder is not taken for a result.
-    (folder / _RECORD).write_text(json.dumps(record), encoding="utf-8")
+    _write(folder / RECORD, record)
 
 
-def load_organization(folder: str | Path) -> Organization:
-    """Read a saved result. Its matrix is memory-mapped and read-only."""
-    folder = Path(folder)
-    if not (folder / _RECORD).is_file():
-        raise InputError(f"{folder} holds no {_RECORD}. Give the folder of a finished run.")
+def load_run(run_dir: str | PathLike[str]) -> Run:
+    """The Organization that `treeorg organize` saved in its `--out` folder.
+
+    Its matrix is memory-mapped and read-only.
+    """
+    given = Path(run_dir)
+    folder = given / SAVED_RUN if (given / SAVED_RUN).is_dir() else given
+    if not (folder / RECORD).is_file():
+        raise InputError(
+            f"{given} holds no run. Give the --out folder of an earlier `treeorg organize`."
+        )
+    with _reading(f"The run in {given}", "Organize again"):
+        return _with_refinement(_from_record(_read(folder / RECORD), folder), folder)
+
+
+def is_sound(tree: PartitionTree, leaves: int) -> bool:
+    """Whether arrays from elsewhere are a tree, which compiled loops take on trust."""
+    return (
+        tree.order.dtype.kind == tree.splits.dtype.kind == "i"
+        and np.array_equal(np.sort(tree.order), np.arange(leaves))
+        and np.array_equal(np.sort(tree.splits), np.arange(1, leaves))
+        and tree.heights.shape == tree.splits.shape
+        and (*tree.level_sizes[:1], *tree.level_sizes[-1:]) == (leaves, 1)
+    )
+
+
+def save_stability(stability: Stability, folder: Path) -> None:
+    arrays = {
+        f"{axis}_{part}": array
+        for axis, replicates in stability.replicates.items()
+        for part, array in vars(replicates).items()
+    }
+    np.savez(folder / STABILITY, format_version=FORMAT_VERSION, **arrays)
+
+
+def load_stability(result: Organization, folder: Path) -> Stability:
+    with (
+        _reading("This run’s stability", "Measure it again"),
+        (folder / STABILITY).open("rb") as stream,
+        np.load(stream) as file,
+    ):
+        _check_version(file)
+        trees = {a: Replicates(file[f"{a}_leaves"], file[f"{a}_splits"]) for a in AXES}
+        return Stability(result, trees)
+
+
+def save_insertion(insertion: Insertion, folder: Path) -> None:
+    record = {
+        "ids": [str(name) for name in insertion.samples.index],
+        "samples": insertion.samples.to_dict("list"),
+        "shared_genes": insertion.shared_genes,
+        "notes": insertion.notes,
+    }
+    _write(folder / INSERTION, record)
+
+
+def load_insertion(sample_tree: PartitionTree, folder: Path) -> Insertion:
+    with _reading("The record of these new samples", "Place them again"):
+        record = _read(folder / INSERTION)
+        return Insertion(
+            samples=pd.DataFrame(record["samples"], record["ids"]),
+            sample_tree=sample_tree,
+            shared_genes=record["shared_genes"],
+            notes=record["notes"],
+        )
+
+
+class _Newer(Exception):
+    pass
+
+
+@contextmanager
+def _reading(what: str, remedy: str) -> Iterator[None]:
     try:
-        record = json.loads((folder / _RECORD).read_text(encoding="utf-8"))
-        newer = record["format_version"] > FORMAT_VERSION
-        result = None if newer else _from_record(record, folder)
-    except (OSError, EOFError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"The run in {folder} is damaged ({error}). Organize again.") from error
-    if result is None:
-        raise InputError(f"The run in {folder} was saved by a newer treeorg. Upgrade to open it.")
-    return result
+        yield
+    except _Newer:
+        raise InputError(f"{what} was saved by a newer treeorg. Upgrade to open it.") from None
+    except (OSError, EOFError, ValueError, KeyError, TypeError, BadZipFile) as error:
+        raise InputError(f"{what} is damaged ({error}). {remedy}.") from error
 
 
-def _from_record(record: dict[str, Any], folder: Path) -> Organization:
+def _check_version(record: Any) -> None:
+    if record["format_version"] > FORMAT_VERSION:
+        raise _Newer
+
+
+def _write(path: Path, record: dict[str, Any]) -> None:
+    path.write_text(json.dumps({"format_version": FORMAT_VERSION, **record}), encoding="utf-8")
+
+
+def _read(path: Path) -> dict[str, Any]:
+    record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+    _check_version(record)
+    return record
+
+
+def _from_record(record: dict[str, Any], folder: Path) -> Run:
+    def tree(name: str) -> PartitionTree:
+        order, splits, heights = (np.load(folder / f"{name}_tree_{a}.npy") for a in _TREE_ARRAYS)
+        return PartitionTree(order, splits, heights, tuple(record[f"{name}_level_sizes"]))
+
     values = np.load(folder / "values.npy", mmap_mode="r")
-    embedded = record["has_sample_embedding"]
-    return Organization(
+    embedded, settings = record["has_sample_embedding"], Settings(**record["settings"])
+    preparation = record["preparation"] and Preparation.from_json(record["preparation"])
+    if "plan" in record:
+        plan = Plan.from_json(record["plan"])
+    else:
+        # Format 1 kept no plan, and this note is its only trace of known classes.
+        steps = (RefineWithin(""),) * (SUPERVISED in record["notes"])
+        plan = Plan(method="unrecorded", settings=settings, steps=steps)
+    return Run(
         values=pd.DataFrame(values, record["features"], record["samples"], copy=False),
-        sample_tree=_load_tree(folder, "sample", record["sample_level_sizes"]),
-        feature_tree=_load_tree(folder, "feature", record["feature_level_sizes"]),
+        sample_tree=tree("sample"),
+        feature_tree=tree("feature"),
         coherence=record["coherence"],
-        settings=Settings(**record["settings"]),
+        settings=settings,
         origin=record.get("origin", "organized"),
         notes=record["notes"],
         value_name=record["value_name"],
         iterations=record["iterations"],
-        preparation=record["preparation"] and Preparation.from_json(record["preparation"]),
+        preparation=preparation,
         sample_embedding=np.load(folder / "sample_embedding.npy") if embedded else None,
+        plan=plan,
+        population=pd.Index(record.get("population") or record["samples"]),
+        whole_preparation=preparation,
+        folder=folder,
     )
 
 
-def _save_tree(tree: PartitionTree, folder: Path, name: str) -> list[int]:
-    for array in _TREE_ARRAYS:
-        np.save(folder / f"{name}_tree_{array}.npy", getattr(tree, array))
-    return [int(size) for size in tree.level_sizes]
+def _save_refinement(run: Run, folder: Path) -> None:
+    if run.refinement is None:
+        return
+    record = run.refinement.summary()
+    for axis, refined in run.refined_axes.items():
+        for name in _TREE_ARRAYS:
+            arrays = [getattr(local.tree, name) for local in refined.local_trees]
+            np.save(folder / f"local_{axis}_{name}.npy", np.array(arrays))
+        record[axis]["local_trees"] = [
+            [local.name, local.start, local.stop, [int(size) for size in local.tree.level_sizes]]
+            for local in refined.local_trees
+        ]
+    _write(folder / REFINEMENT, record)
 
 
-def _load_tree(folder: Path, name: str, level_sizes: list[int]) -> PartitionTree:
-    order, splits, heights = (np.load(folder / f"{name}_tree_{a}.npy") for a in _TREE_ARRAYS)
-    return PartitionTree(order, splits, heights, tuple(level_sizes))
+def _with_refinement(run: Run, folder: Path) -> Run:
+    if not (folder / REFINEMENT).is_file():
+        return run
+    record = _read(folder / REFINEMENT)
+    axes = {axis: _load_axis(run, axis, record[axis], folder) for axis in AXES if axis in record}
+    return replace(run, coherence_before=float(record["coherence_before"]), refined_axes=axes)
+
+
+def _load_axis(run: Run, axis: Axis, record: dict[str, Any], folder: Path) -> RefinedAxis:
+    arrays = [np.load(folder / f"local_{axis}_{name}.npy") for name in _TREE_ARRAYS]
+    local_trees = tuple(
+        LocalTree(name, start, stop, PartitionTree(order, splits, heights, tuple(sizes)))
+        for (name, start, stop, sizes), order, splits, heights in zip(
+            record["local_trees"], *arrays, strict=True
+        )
+    )
+    return RefinedAxis(
+        axis=axis,
+        folders=int(record["folders"]),
+        tree=run.tree(axis),
+        local_trees=local_trees,
+        merged_coherence=float(record["merged_coherence"]),
+        local_coherence=float(record["local_coherence"]),
+    )

@@ -1,5 +1,6 @@
 """A tree as it is drawn and clicked: every branch is a range of leaf positions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ from ..organization.settings import Axis
 from ..trees.partition import PartitionTree
 
 Integers = NDArray[np.int64]
+Place = tuple[Axis, int, int]
+"""A branch, by its axis and its leaf positions `start:stop`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,21 +45,22 @@ class Outline:
     def root(self) -> int:
         return 2 * self.n - 2
 
-    def cut(self, k: int) -> list[int]:
-        """The nodes of the cut into `k` folders, from left to right."""
-        if k == 1:
-            return [self.root]
-        below = self.children[self.n - k :].ravel()
-        nodes = below[below < 2 * self.n - k]
+    def cover(self, bounds: Sequence[int]) -> list[int]:
+        """The nodes that lie exactly between neighbouring `bounds`, from left to right."""
+        edges = np.asarray(bounds)
+        after = np.searchsorted(edges, self.start, "right")
+        nodes = np.flatnonzero((edges[after - 1] == self.start) & (edges[after] == self.stop))
         return [int(node) for node in nodes[np.argsort(self.start[nodes])]]
+
+    def above(self, bounds: Sequence[int]) -> set[int]:
+        """The merges that hold several of the folders between `bounds`."""
+        after = np.searchsorted(bounds, self.start, "right")
+        return set(np.flatnonzero(after < np.searchsorted(bounds, self.stop)).tolist())
 
     def node(self, start: int, stop: int) -> int | None:
         """The node that holds exactly these positions, if there is one."""
         found = np.flatnonzero((self.start == start) & (self.stop == stop))
         return int(found[0]) if len(found) else None
-
-    def sibling(self, node: int) -> int:
-        return int(self.children[self.parent[node] - self.n].sum() - node)
 
     def largest(self, low: float, high: float, count: int) -> Integers:
         """The `count` largest merges that reach into `low:high`. Their ancestors are among them."""
@@ -89,6 +93,12 @@ class Outline:
                 points.append((self.centre(step), float(self.height[step]) if step in ends else 0))
         return [point[0] for point in points], [point[1] for point in points]
 
+    def top(self, low: float, high: float) -> float:
+        """The greatest height worth showing. Zooming in leaves the trunk behind."""
+        inside = (self.start >= low - 0.5) & (self.stop <= high + 0.5)
+        whole = float(self.height[self.root]) or 1.0
+        return min(1.04 * whole, 1.3 * float(self.height[inside].max(initial=0)) or whole)
+
     def centre(self, node: int) -> float:
         return float(self.start[node] + self.stop[node]) / 2
 
@@ -109,6 +119,10 @@ class Folder:
     title: str
     colour: str
     name: str = ""
+
+    @property
+    def place(self) -> Place:
+        return self.axis, self.start, self.stop
 
     @property
     def size(self) -> int:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..cohorts.selection import pasted_names, without_version
 from ..organization.settings import AXES, Axis
-from .view import Exploration
+from .view import View
 
 _MOST_SIMILAR = 8
 
@@ -19,14 +19,14 @@ class Found:
     similar: list[str]
 
 
-def find(shown: Exploration, text: str) -> Found:
+def find(view: View, text: str) -> Found:
     """Match ids and gene symbols, in any letter case and with or without an id's version."""
     places: dict[str, set[tuple[Axis, int]]] = {}
     for axis in AXES:
-        for position, names in enumerate(zip(shown.ids[axis], shown.names(axis), strict=True)):
+        for position, names in enumerate(zip(view.ids(axis), view.labels(axis), strict=True)):
             for name in {*names, *names[1].split("///")}:
                 places.setdefault(_key(name), set()).add((axis, position))
-    cohort = shown.cohort
+    cohort = view.cohort
     in_cohort = {*cohort.values.index, *cohort.values.columns, *cohort.symbols()}
     wanted = pasted_names(text, in_cohort)
     hits = sorted({place for name in wanted for place in places.get(_key(name), ())})
@@ -36,7 +36,7 @@ def find(shown: Exploration, text: str) -> Found:
     similar = []
     if len(wanted) == len(unknown) == 1:
         part = _key(unknown[0])
-        similar = [name for axis in AXES for name in shown.names(axis) if part in name.casefold()]
+        similar = [name for axis in AXES for name in view.labels(axis) if part in name.casefold()]
     return Found(
         {axis: [position for found, position in hits if found == axis] for axis in AXES},
         [name for name in missed if _key(name) in known],

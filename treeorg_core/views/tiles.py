@@ -1,4 +1,4 @@
-"""Block means of the reordered matrix, so that any part of it costs about the same to draw."""
+"""The heatmap's cells as block means, so that any part costs about the same, and its labels."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -62,6 +62,10 @@ class Overview:
         sums = _run_sums(part, rows.size) * np.diff(edges).astype(np.float32)
         sums = _run_sums(sums.T, columns.size // size).T
         return np.asarray(sums / np.outer(np.diff(rows.edges), np.diff(columns.edges)), np.float32)
+
+    @cached_property
+    def colour_limit(self) -> float:
+        return round_limit(self._result.values.to_numpy())
 
 
 def save_overview(result: Organization, folder: Path) -> None:
@@ -167,3 +171,12 @@ def _averaging(groups: NDArray[np.int64], items: NDArray[np.int64], width: int) 
     """The operator that takes the mean of each group's items."""
     sizes = np.bincount(groups)
     return csr_array(((1 / sizes[groups]).astype(np.float32), (groups, items)), (len(sizes), width))
+
+
+def spread(places: NDArray[np.float64], gap: float, low: float, high: float) -> NDArray[np.float64]:
+    """Rising places, moved as little as can be so that they lie `gap` apart within `low:high`."""
+    from scipy.optimize import isotonic_regression
+
+    steps = gap * np.arange(len(places))
+    packed = isotonic_regression(places - steps).x if len(places) else places
+    return np.asarray(np.clip(packed, low + gap / 2, high + gap / 2 - gap * len(places)) + steps)

@@ -31,6 +31,23 @@ class Track:
     classes: list[str]
     span: tuple[float, float] | None = None
 
+    def counts(self, positions: slice) -> NDArray[np.intp]:
+        """How many of these samples are in each class."""
+        codes = self.codes[positions]
+        return np.bincount(codes[codes >= 0], minlength=len(self.classes))
+
+    def like(self, other: "Track | None") -> "Track":
+        """With the rows and colours that `other` gives the classes which both have."""
+        if other is None or set(other.classes).isdisjoint(self.classes):
+            return self
+        added = [name for name in self.classes if name not in other.classes]
+        unused = [colour for colour in colours.CLASSES if colour not in other.colours]
+        unused += [colours.OTHER_CLASSES] * len(added)
+        classes = [*other.classes, *added]
+        # The last entry keeps the code of a missing label at -1.
+        codes = np.array([*map(classes.index, self.classes), -1])[self.codes]
+        return Track(self.name, codes, [*other.colours, *unused[: len(added)]], classes)
+
     def in_blocks(self, blocks: Blocks) -> NDArray[np.int64]:
         """One code per block: its commonest class, or its mean amount."""
         codes = self.codes[blocks.start : blocks.stop]

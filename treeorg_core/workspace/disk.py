@@ -13,7 +13,7 @@ from typing import Any
 
 from .records import DiskFull, Unreadable
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DELETED = "deleted"
 DISK_FULL = (
     "The disk that holds treeorg's data is full. Nothing stored was harmed. "

@@ -8,13 +8,15 @@ Whoever comes second loses, which makes a job safe to deliver twice.
 import os
 import re
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeVar
 
+from ..errors import InputError
 from . import disk
 from .disk import Json
 from .layout import DataFolder, names_in, not_found
@@ -23,6 +25,7 @@ from .records import JobStatus, Unreadable
 Ending = Literal["died", "interrupted"]
 """The worker was lost, or else it was stopped with the rest of the server."""
 
+T = TypeVar("T")
 REQUEST = "job.json"
 OUTCOME = "outcome.json"
 
@@ -131,6 +134,20 @@ class Job:
             if not (self.folder / REQUEST).exists():
                 (self.folder / disk.DELETED).touch()
         disk.delete(self.folder / REQUEST)
+
+    def opened(self, what: str, load: Callable[[Path], T]) -> T:
+        """What a finished job left behind, or an error that says why there is nothing."""
+        if not self.exists():
+            raise not_found(what)
+        status = self.status()
+        if status.state != "done":
+            raise InputError(status.error or f"This {what} has no result: it is {status.state}.")
+        try:
+            return load(self.checked_result(what))
+        except InputError:
+            raise
+        except (OSError, ValueError, LookupError, TypeError, EOFError) as error:
+            raise disk.damaged(what) from error
 
     def checked_result(self, what: str) -> Path:
         """The result's folder, once its files are seen to be those that were written."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..organization.settings import AXES
+from ..runs.storage import INSERTION, RUN_FILES, STABILITY
 from .records import Unreadable
 
 Lane = Literal["quick", "long"]
@@ -16,36 +16,25 @@ class Kind:
     task: str
     """The `module:function` in `tasks`. It is not imported, to keep numba out of the server."""
     lane: Lane
-    is_run: bool = False
-    """Its details hold `settings` and `selection`, and its result is a saved Organization."""
-    uses_cohort: bool = False
-    """It is tied to the reading in force when it was asked for, which `open_cohort` gives."""
     files: tuple[str, ...] = ()
-    """The files of its result, beyond an Organization's, that travel with an export."""
+    """The files of its result that travel with an export."""
     needs_kernels: bool = True
 
 
-_LOCAL_TREES = (
-    "refinement.json",
-    *(f"local_{axis}_{part}.npy" for axis in AXES for part in ("order", "splits", "heights")),
-)
-_INSERTION = ("insertion.json", "cohort.json", "values.npy", "clinical.parquet", "genes.parquet")
+COHORT_FILES: tuple[str, ...] = ("cohort.json", "values.npy", "clinical.parquet", "genes.parquet")
+_RUN, _QUICK_RUN = (Kind("runs:make_run", lane, RUN_FILES) for lane in reversed(LANES))
 
 # The names are stored, and so can never change.
 KINDS = {
     "read": Kind("reading:read", "quick", needs_kernels=False),
-    "organize": Kind("organizing:organize_cohort", "long", is_run=True, uses_cohort=True),
-    "refine": Kind("organizing:refine_branch", "quick", is_run=True),
-    "centred": Kind("findings:organize_variant", "long", is_run=True, uses_cohort=True),
-    "baseline": Kind("findings:organize_variant", "long", is_run=True, uses_cohort=True),
-    "stability": Kind("findings:resample_run", "long", files=("stability.npz",)),
-    "refine-all": Kind("merging:refine_level", "long", is_run=True, files=_LOCAL_TREES),
-    "refine-within": Kind(
-        "merging:refine_within", "long", is_run=True, uses_cohort=True, files=_LOCAL_TREES
-    ),
-    "merge-back": Kind("merging:merge_folder", "quick", is_run=True, files=_LOCAL_TREES),
-    "external": Kind("transfer:organize_by_gene_trees", "long", is_run=True, uses_cohort=True),
-    "insert": Kind("transfer:insert_cohort", "long", files=_INSERTION),
+    "run": _RUN,
+    "quick-run": _QUICK_RUN,
+    "stability": Kind("runs:resample_run", "long", (STABILITY,)),
+    "insert": Kind("runs:insert_cohort", "long", (INSERTION, *COHORT_FILES)),
+    # The runs of format 1, which `format_1.py` reads as plans.
+    **dict.fromkeys(("organize", "centred", "baseline", "external"), _RUN),
+    **dict.fromkeys(("refine-all", "refine-within"), _RUN),
+    **dict.fromkeys(("refine", "merge-back"), _QUICK_RUN),
 }
 
 
@@ -56,4 +45,4 @@ def kind_of(name: str) -> Kind:
 
 
 def is_run(name: str) -> bool:
-    return name in KINDS and KINDS[name].is_run
+    return KINDS.get(name) in (_RUN, _QUICK_RUN)

@@ -1,16 +1,17 @@
-"""What a workspace tells about its cohorts, runs and jobs. Imports nothing heavy."""
+"""What a workspace tells about its cohorts, runs and jobs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..cohorts.options import ReadOptions, Selection
+from ..cohorts.options import ReadOptions
 from ..errors import InputError
-from ..organization.settings import Axis, Settings
+from ..organization.settings import Axis
+from ..runs.plan import Branch, Plan
+from ..runs.titles import selection_words, settings_words
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
 FileKind = Literal["matrix", "clinical", "gene_map"]
 FolderNames = dict[tuple[Axis, int, int], str]
-"""Names by axis and leaf positions `start:stop`."""
 
 
 class NotFound(InputError):
@@ -49,6 +50,10 @@ class JobStatus:
     def finished(self) -> bool:
         return self.state not in ("queued", "running")
 
+    @property
+    def is_usable(self) -> bool:
+        return self.state not in ("failed", "cancelled")
+
 
 @dataclass(frozen=True)
 class StoredFile:
@@ -76,37 +81,34 @@ class CohortRecord:
 
 
 @dataclass(frozen=True)
-class Branch:
-    """Leaf positions `start:stop` in a parent run, with its name and the cuts then on view."""
-
-    axis: Axis
-    start: int
-    stop: int
-    name: str
-    sample_folders: int
-    feature_folders: int
-
-
-@dataclass(frozen=True)
 class RunRecord:
-    """A run has the id of its job.
+    """A run has the id of its job. `name` is empty until the user gives one.
 
-    `name` is empty until the user gives one. `method` says in a few words how the run was made,
-    and is empty for an ordinary run or refinement. `details` is what was asked for, as JSON.
+    `method` says in a few words how it was made, and is empty for an ordinary run.
     """
 
     id: str
     cohort_id: str
     created: float
-    settings: Settings
-    selection: Selection
+    plan: Plan
     parent_id: str | None
-    branch: Branch | None
     job: JobStatus
     name: str = ""
     method: str = ""
-    kind: str = "organize"
-    details: dict[str, Any] = field(default_factory=dict, compare=False)
+    reading: str | None = None
+
+    @property
+    def branch(self) -> Branch | None:
+        """The folder of its parent that it refines."""
+        return self.plan.branches[-1] if self.parent_id else None
+
+    @property
+    def title(self) -> str:
+        # Plain linkage uses none of the settings that are described.
+        linked = self.plan.method == "average-linkage"
+        settings = "" if linked else settings_words(self.plan.settings)
+        words = self.method, settings, selection_words(self.plan.selection)
+        return self.name or " · ".join(filter(None, words))
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,5 @@ class JobRecord:
     """A job of any kind, with what was asked of it."""
 
     id: str
-    parent_id: str | None
     details: dict[str, Any]
     job: JobStatus

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from threading import RLock
@@ -13,16 +13,16 @@ from ..cohorts.cohort import Cohort
 from ..cohorts.example import simulated_cohort
 from ..cohorts.options import ReadOptions, Roles, Selection
 from ..errors import InputError
-from ..organization.result import Organization
 from ..organization.settings import AXES, MIN_REFINABLE, Axis, Settings, check_choice
+from ..runs.plan import Branch, MergeBack, Plan
+from ..runs.run import Run
 from . import archive, disk, uploads
 from .backlog import Backlog, Statuses
 from .disk import Json
-from .jobs import Job, Request
-from .kinds import kind_of
+from .gene_set_files import GeneSetFiles
+from .jobs import Request
 from .layout import DataFolder, new_id, not_found
 from .records import (
-    Branch,
     CohortRecord,
     FileKind,
     FolderNames,
@@ -32,8 +32,7 @@ from .records import (
     RunRecord,
     StoredFile,
 )
-from .results import open_reading, open_run
-from .stored_cohort import Sources, StoredCohort, with_choice
+from .stored_cohort import Sources, StoredCohort
 from .stored_run import StoredRun, jobs_of
 
 LONGEST_NAME = 200
@@ -46,10 +45,10 @@ class Workspace:
     def __init__(self, data_dir: str | Path) -> None:
         self.data = data = DataFolder(data_dir)
         self._backlog = Backlog(data)
-        self._lock = RLock()
-        self._reading = lru_cache(4)(lambda job_id: open_reading(Job(data, job_id)))
-        self._cohort = lru_cache(4)(self._with_choice)
-        self._run = lru_cache(8)(lambda job_id: open_run(Job(data, job_id)))
+        self.gene_sets = GeneSetFiles(data)
+        self.lock = RLock()
+        self._cohort = lru_cache(4)(lambda of, reading, _: StoredCohort(data, of).open(reading))
+        self._run = lru_cache(8)(lambda job_id: StoredRun(data, job_id).open())
 
     def check_upload(self, name: str, size: int) -> None:
         """Refuse, before it is sent, a file that is over the limit or that will not fit."""
@@ -66,7 +65,7 @@ class Workspace:
         if not matrix:
             raise InputError("A cohort needs an expression matrix. Add one.")
         cohort = StoredCohort(self.data, new_id())
-        with self._lock:
+        with self.lock:
             files = self._describe(matrix, "matrix") + self._describe(clinical, "clinical")
             name = files[0].name + (f" and {len(matrix) - 1} more" if len(matrix) > 1 else "")
             cohort.create_from(name, Sources(files, ReadOptions(), single_sample=single_sample))
@@ -103,7 +102,7 @@ class Workspace:
 
     def set_roles(self, cohort_id: str, roles: Roles) -> None:
         with self._editing(cohort_id) as cohort:
-            cohort.choose_roles(self._reading(cohort.finished_reading().id), roles)
+            cohort.choose_roles(self.load_cohort(cohort_id), roles)
 
     def rename_cohort(self, cohort_id: str, name: str) -> None:
         if not name.strip():
@@ -127,13 +126,13 @@ class Workspace:
             cohort.delete()
 
     def cohort(self, cohort_id: str) -> CohortRecord:
-        with self._lock:
+        with self.lock:
             return StoredCohort(self.data, cohort_id).record(Statuses(self.data))
 
     def cohorts(self) -> list[CohortRecord]:
         """Newest first."""
         statuses = Statuses(self.data)
-        with self._lock:
+        with self.lock:
             stored = [StoredCohort(self.data, cohort_id) for cohort_id in self.data.cohort_ids()]
             records = [cohort.record(statuses) for cohort in stored if cohort.exists()]
         return sorted(records, key=lambda record: record.created, reverse=True)
@@ -142,59 +141,64 @@ class Workspace:
         """The reading in force, under the roles that the user chose."""
         with self._editing(cohort_id) as cohort:
             reading, choice = cohort.finished_reading(), cohort.description["choice"]
-        return self._cohort(reading.id, json.dumps(choice))
+        return self._cohort(cohort_id, reading.id, json.dumps(choice))
 
     def start_run(
         self, cohort_id: str, settings: Settings, selection: Selection = _EVERYTHING
     ) -> str:
-        details = {"settings": asdict(settings), "selection": asdict(selection)}
-        return self.submit(cohort_id, "organize", details)
+        return self.start(cohort_id, Plan(settings=settings, selection=selection))
+
+    def start(self, cohort_id: str, plan: Plan, earlier: Sequence[str] = ()) -> str:
+        """Queue a plan, which starts from the `earlier` runs, or else from the cohort.
+
+        A run of the cohort waits for a reading that is under way.
+        """
+        last = plan.steps[-1] if plan.steps else None
+        details: Json = {"earlier": list(earlier)}
+        with self._editing(cohort_id) as cohort:
+            if not earlier:
+                plan = replace(plan, reading=cohort.sources().options)
+            if not isinstance(last, Branch | MergeBack):
+                being_read = cohort.readings[0].is_open()
+                details["reading"] = None if being_read else cohort.finished_reading().id
+            kind = "run" if "reading" in details else "quick-run"
+            parent = earlier[0] if isinstance(last, Branch) else None
+            return self.submit(cohort_id, kind, details | {"plan": plan.to_json()}, parent=parent)
 
     def start_refinement(self, run_id: str, branch: Branch) -> str:
         """Queue a folder's refinement, or return the one it already has."""
         self._check_folder(run_id, branch.axis, branch.start, branch.stop)
         if branch.stop - branch.start < MIN_REFINABLE:
             raise InputError(f"A folder needs at least {MIN_REFINABLE} members to be refined.")
-        with self._lock:
+        with self.lock:
             parent = self.run(run_id)
+            plan = parent.plan.then(branch)
             for run in self.runs(parent.cohort_id):
-                usable = run.job.state not in ("failed", "cancelled")
-                if usable and run.parent_id == run_id and _same_folder(run.branch, branch):
+                if run.job.is_usable and (run.parent_id, run.plan) == (run_id, plan):
                     return run.id
-            details = {
-                "settings": asdict(parent.settings),
-                "selection": asdict(parent.selection),
-                "branch": asdict(branch),
-            }
-            return self.submit(parent.cohort_id, "refine", details, parent=run_id)
+            return self.start(parent.cohort_id, plan, [run_id])
 
     def submit(self, cohort_id: str, kind: str, details: Json, *, parent: str | None = None) -> str:
-        """Queue a job of any kind. It is deleted and exported with `parent`, a run of its cohort.
-
-        A job that uses the cohort waits for a reading that is under way.
-        """
+        """Queue any job. It is deleted and exported with `parent`, a run of its cohort."""
         with self._editing(cohort_id) as cohort:
-            being_read = cohort.readings[0].is_open()
+            if not cohort.exists():
+                raise not_found("cohort")
             if parent and self._existing(parent).cohort_id != cohort_id:
                 raise not_found("run")
-            if kind_of(kind).uses_cohort:
-                details = details | {
-                    "reading": None if being_read else cohort.finished_reading().id
-                }
             return self._backlog.submit(cohort_id, Request.now(kind, details, parent)).id
 
     def job(self, job_id: str) -> JobStatus:
         return Statuses(self.data).of(self._existing(job_id))
 
-    def jobs_of_kind(self, cohort_id: str, kind: str) -> list[JobRecord]:
-        """Newest first."""
+    def jobs_of(self, run_id: str, kind: str) -> list[JobRecord]:
+        """The jobs of one kind that belong to a run, newest first."""
         jobs, statuses = [], Statuses(self.data)
-        for job in jobs_of(self.data, cohort_id):
+        for job in jobs_of(self.data, self._existing(run_id).cohort_id):
             with suppress(InputError):
-                if job.request.kind == kind and job.exists():
+                if (job.request.kind, job.request.parent) == (kind, run_id) and job.exists():
                     jobs.append(job)
         jobs.sort(key=lambda job: job.request.created, reverse=True)
-        return [JobRecord(j.id, j.request.parent, j.request.details, statuses.of(j)) for j in jobs]
+        return [JobRecord(job.id, job.request.details, statuses.of(job)) for job in jobs]
 
     def cancel(self, job_id: str) -> None:
         """Stop a queued or running job. One that has finished stays as it is."""
@@ -213,19 +217,21 @@ class Workspace:
                 records.append(job.record(statuses))
         return sorted(records, key=lambda record: record.created, reverse=True)
 
-    def load_run(self, run_id: str) -> Organization:
+    def load_run(self, run_id: str) -> Run:
         return self._run(self._existing(run_id).id)
 
-    def result_folder(self, run_id: str) -> Path:
-        return self._existing(run_id).result
+    def lineage(self, run_id: str) -> list[RunRecord]:
+        """The run on the whole cohort, then each refinement down to this one."""
+        run = self.run(run_id)
+        return [*self.lineage(run.parent_id), run] if run.parent_id else [run]
 
     def rename_run(self, run_id: str, name: str) -> None:
-        with self._lock:
+        with self.lock:
             self._existing(self.run(run_id).id).set_names(run=_checked_name(name))
 
     def delete_run(self, run_id: str) -> None:
         """Remove a run with its refinements."""
-        with self._lock:
+        with self.lock:
             self._forget()
             for job in reversed(self._existing(self.run(run_id).id).family()):
                 job.delete()
@@ -237,7 +243,7 @@ class Workspace:
         """Name the folder at leaf positions `start:stop`. An empty name removes its name."""
         self._check_folder(run_id, axis, start, stop)
         named = {(axis, int(start), int(stop)): _checked_name(name)}
-        with self._lock:
+        with self.lock:
             run = self._existing(run_id)
             run.set_folder_names(run.folder_names() | named)
 
@@ -255,7 +261,7 @@ class Workspace:
 
     @contextmanager
     def _editing(self, cohort_id: str) -> Iterator[StoredCohort]:
-        with self._lock:
+        with self.lock:
             yield StoredCohort(self.data, cohort_id)
 
     def _existing(self, job_id: str) -> StoredRun:
@@ -272,21 +278,10 @@ class Workspace:
         if not self.load_run(run_id).tree(axis).is_folder(start, stop):
             raise InputError("That is not a folder of this run. Click one in its tree.")
 
-    def _with_choice(self, reading_id: str, choice: str) -> Cohort:
-        return with_choice(self._reading(reading_id), json.loads(choice))
-
     def _forget(self) -> None:
         """Let go of mapped files, whose space is otherwise not freed."""
-        for cache in (self._reading, self._cohort, self._run):
-            cache.cache_clear()
-
-
-def _same_folder(one: Branch | None, other: Branch) -> bool:
-    return one is not None and (one.axis, one.start, one.stop) == (
-        other.axis,
-        other.start,
-        other.stop,
-    )
+        self._cohort.cache_clear()
+        self._run.cache_clear()
 
 
 def _checked_name(name: str) -> str:

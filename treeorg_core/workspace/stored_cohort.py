@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..cohorts.cohort import Cohort
 from ..cohorts.options import ReadOptions, Roles
-from ..cohorts.storage import save_cohort
+from ..cohorts.storage import load_cohort, save_cohort
 from ..errors import InputError
 from . import disk
 from .backlog import Backlog, Statuses
@@ -94,6 +94,11 @@ class StoredCohort:
         if reading is None:
             raise InputError(self.readings[0].status().error or "This cohort is not read yet.")
         return reading
+
+    def open(self, reading_id: str | None = None) -> Cohort:
+        """A reading, or the one in force, under the roles that the user chose."""
+        reading = Job(self.data, reading_id) if reading_id else self.finished_reading()
+        return with_choice(reading.opened("cohort", load_cohort), self.description["choice"])
 
     def sources(self) -> Sources:
         """What the next revision starts from: a failed one is dropped, unless it only asked."""

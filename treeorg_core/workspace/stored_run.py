@@ -1,17 +1,22 @@
-"""A run in the data folder: its job, and the names that the user gave."""
+"""A run in the data folder: its job, its plan, and the names that the user gave."""
 
 from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
 
-from ..cohorts.options import Selection
 from ..errors import InputError
-from ..organization.settings import Settings
-from . import disk
+from ..runs.plan import GeneTree, Plan
+from ..runs.run import Run, gene_tree_of
+from ..runs.storage import load_run
+from ..runs.titles import method_words
+from . import disk, format_1
 from .backlog import Statuses
 from .disk import Json
 from .jobs import Job
 from .kinds import is_run
 from .layout import DataFolder, not_found
-from .records import Branch, FolderNames, JobStatus, RunRecord, Unreadable
+from .records import FolderNames, JobStatus, RunRecord, Unreadable
+from .stored_cohort import StoredCohort
 
 NAMES = "names.json"
 
@@ -26,8 +31,30 @@ class StoredRun(Job):
         except Unreadable as error:
             job = JobStatus(self.id, "failed", error=str(error))
             created = self.folder.stat().st_mtime
-            blank = (Settings(), Selection(), None, None)
-            return RunRecord(self.id, self.cohort_id, created, *blank, job)
+            return RunRecord(self.id, self.cohort_id, created, Plan(), None, job)
+
+    @property
+    def plan(self) -> Plan:
+        if not is_run(self.request.kind):
+            raise not_found("run")
+        with disk.reporting_damage("run"):
+            return _plan(self.data, self.id)
+
+    def earlier(self) -> list["StoredRun"]:
+        """The runs that this one starts from."""
+        ids = self.request.details.get("earlier") or format_1.earlier_runs(self.request)
+        return [StoredRun(self.data, run_id) for run_id in ids]
+
+    def open(self) -> Run:
+        run = replace(self.opened("run", load_run), plan=self.plan)
+        if not self.request.parent:
+            return run
+        whole = StoredRun(self.data, self.request.parent).open()
+        return replace(run, population=whole.population, whole_preparation=whole.whole_preparation)
+
+    def gene_tree(self, name: str) -> GeneTree:
+        symbols = StoredCohort(self.data, self.cohort_id).open().symbols()
+        return gene_tree_of(self.open(), name, symbols.to_dict())
 
     def names(self) -> Json:
         try:
@@ -64,26 +91,43 @@ class StoredRun(Job):
         return family
 
     def _record(self, statuses: Statuses) -> RunRecord:
-        request = self.request
-        if not is_run(request.kind):
-            raise not_found("run")
+        request, plan = self.request, self.plan
         with disk.reporting_damage("run"):
-            branch = request.details.get("branch")
             return RunRecord(
                 self.id,
                 self.cohort_id,
                 request.created.timestamp(),
-                Settings(**request.details["settings"]),
-                Selection.from_json(request.details["selection"]),
+                plan,
                 request.parent,
-                Branch(**branch) if branch else None,
                 statuses.of(self),
                 self.names()["run"],
-                str(request.details.get("method", "")),
-                request.kind,
-                request.details,
+                method_words(plan)
+                if plan.is_repeatable
+                else str(request.details.get("method", method_words(plan))),
+                request.details.get("reading"),
             )
 
 
 def jobs_of(data: DataFolder, cohort_id: str) -> list[StoredRun]:
     return [StoredRun(data, job_id) for job_id in data.job_ids(cohort_id)]
+
+
+@lru_cache(256)
+def _plan(data: DataFolder, run_id: str) -> Plan:
+    """Kept, since a request never changes and every click asks for it."""
+    job = Job(data, run_id)
+    if "plan" in job.request.details:
+        return Plan.from_json(job.request.details["plan"])
+
+    def plan_of(other: str) -> Plan | None:
+        with suppress(InputError):
+            return StoredRun(data, other).plan
+        return None
+
+    def gene_tree(other: str, name: str) -> GeneTree | None:
+        with suppress(InputError):
+            return StoredRun(data, other).gene_tree(name)
+        return None
+
+    plan = format_1.as_plan(job.request, plan_of, gene_tree)
+    return replace(plan, reading=StoredCohort(data, job.cohort_id).sources().options)

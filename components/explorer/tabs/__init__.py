@@ -1,1 +1,1 @@
-"""The tabs under the heatmap. Each has `layout(views, view)` and `register(app, views)`."""
+"""The tabs under the heatmap. Each has `layout(views, address)` and `register(app, views)`."""

@@ -3,13 +3,14 @@
 from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
-from treeorg_core.analysis import cautions
-from treeorg_core.analysis.associations import clinical_associations
+from treeorg_core.views import cautions
+from treeorg_core.views.tables import folder_associations
+from treeorg_core.views.view import View
 
 from ...address import Address
-from ...views import View, Views
+from ...views import Views
 from ...widgets import card, empty, grid, hint, p_column, text_column
-from .chooser import chooser
+from ..keys import chooser
 from .overview import lacking
 
 _WRAPPED = {"wrapText": True, "autoHeight": True}
@@ -23,7 +24,7 @@ _COLUMNS = {
 }
 
 
-def layout(views: Views, view: View) -> Component:
+def layout(views: Views, address: Address) -> Component:
     return html.Div(id="associations", className="stack")
 
 
@@ -33,15 +34,15 @@ def register(app: Dash, views: Views) -> None:
         view = views.at(address)
         folder = view.selected_samples
         title = f"{folder.title}, against all other samples" if folder else "Clinical variables"
-        return [chooser(view, "samples"), card(title, *_table(view))]
+        return [chooser(view, "samples"), card(title, *_table(view, address))]
 
 
-def _table(view: View) -> list[Component]:
-    if view.shown.cohort.clinical.columns.empty:
-        return [lacking(view, "any variables", "which of them set a folder apart")]
+def _table(view: View, address: Address) -> list[Component]:
+    if view.cohort.clinical.columns.empty:
+        return [lacking(view, address, "any variables", "which of them set a folder apart")]
     if view.selected_samples is None:
         return [empty("Choose a folder of samples to see which variables set it apart.")]
-    table = clinical_associations(view.shown, view.selected_samples)
+    table = folder_associations(view, view.selected_samples)
     if table.empty:
         return [empty("No variable has values both in this folder and outside it.")]
     return [grid("association-table", table, _COLUMNS), hint(cautions.ASSOCIATIONS)]

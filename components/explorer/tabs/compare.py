@@ -4,21 +4,20 @@ from typing import Any
 
 import dash_mantine_components as dmc
 import pandas as pd
-from dash import Dash, Input, Output, State, html
+from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
-from treeorg_core.analysis import cautions
 from treeorg_core.analysis.agreement import agreement
-from treeorg_core.analysis.scores import score_folders
-from treeorg_core.organization.refinement_result import SUPERVISED
-from treeorg_core.views.view import survival_of
+from treeorg_core.views import cautions, outcomes
+from treeorg_core.views.view import Choices, View
 from treeorg_core.wording import counted
+from treeorg_core.workspace.derived_runs import start_comparison
 from treeorg_core.workspace.records import RunRecord
 
-from ...address import Address, bind, link, refresh
+from ...address import Address, bind, link, on_click, refresh
 from ...figures.flow import flow, shared_folders
 from ...job_panel import live_progress
-from ...views import View, Views
+from ...views import Views
 from ...widgets import (
     aria,
     card,
@@ -31,7 +30,6 @@ from ...widgets import (
     p_column,
     text_column,
 )
-from ...workbench.settings_panel import run_title
 
 _MOST_RUNS = 30
 _COLUMNS = {
@@ -48,7 +46,7 @@ _COLUMNS = {
 }
 
 
-def layout(views: Views, view: View) -> Component:
+def layout(views: Views, address: Address) -> Component:
     queue = dmc.Button(
         "Run the paper's six weightings and average linkage",
         id="compare",
@@ -67,22 +65,22 @@ def layout(views: Views, view: View) -> Component:
 def register(app: Dash, views: Views) -> None:
     bind(app, "versus")
 
-    @app.callback(Input("compare", "n_clicks"), State("view", "data"), prevent_initial_call=True)
-    def queue_comparison(clicks: int | None, address: Address) -> None:
-        if clicks:
-            views.findings.start_comparison(
-                views.lineage(views.workspace.run(address["run"]))[0].id
-            )
-            refresh()
+    @on_click(app, "compare")
+    def queue_comparison(address: Address) -> None:
+        start_comparison(views.workspace, address["run"])
+        refresh()
 
     @app.callback(Output("runs", "children"), Output("flow", "children"), Input("view", "data"))
     def show_runs(address: Address) -> tuple[list[Any], Component]:
         view = views.at(address)
-        runs = [run for run in views.workspace.runs(view.run.cohort_id) if run.parent_id is None]
+        cohort_id = views.workspace.run(address["run"]).cohort_id
+        runs = [run for run in views.workspace.runs(cohort_id) if run.parent_id is None]
         done = [run for run in runs if run.job.state == "done"][:_MOST_RUNS]
         waiting = [run.job for run in runs if not run.job.finished]
-        table = pd.DataFrame([_row(views, view, run) for run in done], columns=list(_COLUMNS))
-        basis = f"Each run is cut into {counted(view.cuts['samples'], 'folder')}."
+        table = pd.DataFrame(
+            [_row(views, address, view, run) for run in done], columns=list(_COLUMNS)
+        )
+        basis = f"Each run is cut into {counted(len(view.folders('samples')), 'folder')}."
         content = [
             [hint(f"{counted(len(waiting), 'run')} to go."), live_progress(waiting[-1])]
             if waiting
@@ -90,41 +88,46 @@ def register(app: Dash, views: Views) -> None:
             [grid("run-table", table, _COLUMNS)],
             [hint(f"{basis} {cautions.VI_UNIT} {cautions.MANY_CUTS}")],
         ]
-        return [part for parts in content for part in parts], _flow(views, view, done)
+        return [part for parts in content for part in parts], _flow(views, address, view, done)
 
 
-def _row(views: Views, view: View, run: RunRecord) -> dict[str, Any]:
-    result, cohort = views.workspace.load_run(run.id), view.shown.cohort
+def _row(views: Views, address: Address, view: View, run: RunRecord) -> dict[str, Any]:
+    result = views.workspace.load_run(run.id)
     genes, samples = result.values.shape
-    folders = result.sample_folders(min(view.cuts["samples"], samples))
-    survival = survival_of(cohort, folders.index, view.shown.horizon)
+    choices = Choices(bounds={}, horizon=view.choices.horizon)
+    other = View(run=result, cohort=view.cohort, choices=choices)
+    scores = outcomes.scores(other.cut(samples=min(len(view.folders()), samples)))
     # Folders that were refined within classes would be scored on what shaped them.
-    labels = None if SUPERVISED in result.notes else cohort.labels()
-    return score_folders(folders, labels, survival) | {
-        "run": run_title(run) + " (open now)" * (run.id == view.run.id),
-        "preset": run.settings.preset,
-        "genes": genes,
-        "samples": samples,
-        "epsilon": run.settings.epsilon,
-        "seed": run.settings.seed,
-        "coherence": result.coherence,
-    }
+    hidden = dict.fromkeys(("ari", "vi") if run.plan.is_supervised else ())
+    return (
+        scores
+        | hidden
+        | {
+            "run": run.title + " (open now)" * (run.id == address["run"]),
+            "preset": run.plan.settings.preset,
+            "genes": genes,
+            "samples": samples,
+            "epsilon": run.plan.settings.epsilon,
+            "seed": run.plan.settings.seed,
+            "coherence": result.coherence,
+        }
+    )
 
 
-def _flow(views: Views, view: View, runs: list[RunRecord]) -> Component:
+def _flow(views: Views, address: Address, view: View, runs: list[RunRecord]) -> Component:
     title = "Where this run's samples go in another"
-    others = {run.id: run for run in runs if run.id != view.run.id}
+    others = {run.id: run for run in runs if run.id != address["run"]}
     if not others:
         return card(title, empty("Change a setting and press Organize to have a run to compare."))
-    other = others.get(view.address.get("versus", ""), next(iter(others.values())))
-    shown = views.exploration(other)
-    k = min(view.cuts["samples"], shown.outlines["samples"].n)
-    titles = {run.id: run_title(run) for run in others.values()}
+    other = others.get(address.get("versus", ""), next(iter(others.values())))
+    beside = views.at({"run": other.id, "k": str(len(view.folders()))})
+    k = len(beside.folders())
+    titles = {run.id: run.title for run in others.values()}
     tools = [
         choice("view-versus", None, titles, other.id, w=340, **aria(label="Other run")),
         html.A("Open it", href=link(run=other.id, k=k, tab="compare")),
     ]
-    shared = shared_folders(view.shown, shown, k)
+    shared = shared_folders(view, beside)
     if len(shared) < 2:
         return card(
             title,
@@ -136,7 +139,7 @@ def _flow(views: Views, view: View, runs: list[RunRecord]) -> Component:
         title,
         graph(
             "flow-diagram",
-            flow(shared, view.shown.folders("samples", k), shown.folders("samples", k)),
+            flow(shared, view.folders(), beside.folders()),
         ),
         hint(
             f"This run is on the left. Over {counted(match.n, 'shared sample')}, "

@@ -7,23 +7,23 @@ from dash.development.base_component import Component
 
 from ...address import Address, select_on_click
 from ...figures.embedding import MOST_POINTS, embedding
-from ...views import View, Views
+from ...views import Views
 from ...widgets import card, choice, empty, graph, hint
-from ..legends import legends
-from .chooser import chooser
+from ..keys import chooser, legends
 
 _TITLE = "Map of the samples"
 _MOST_COORDINATES = 10
 
 
-def layout(views: Views, view: View) -> Component:
-    points = view.shown.result.sample_embedding
+def layout(views: Views, address: Address) -> Component:
+    view = views.at(address)
+    points = view.run.sample_embedding
     if points is None or points.shape[1] < 2:
         return card(
             _TITLE, empty("This run's sample tree was not built on an embedding, so it has no map.")
         )
     numbers = [str(number + 1) for number in range(min(points.shape[1], _MOST_COORDINATES))]
-    columns = list(view.shown.cohort.clinical.columns)
+    columns = list(view.cohort.clinical.columns)
     thinned = f" A random {MOST_POINTS:,} samples are shown." if len(points) > MOST_POINTS else ""
     settings = [
         choice("map-colour", "Colour by", columns, None, placeholder="Folder", clearable=True),
@@ -59,8 +59,6 @@ def register(app: Dash, views: Views) -> None:
     )
     def show_map(address: Address, column: str | None, x: str, y: str) -> tuple[Component, Any]:
         view = views.at(address)
-        track = view.shown.track(column) if column else None
-        figure = embedding(
-            view.shown, view.cuts["samples"], track, (int(x), int(y)), view.selected_samples
-        )
+        track = view.track(column) if column else None
+        figure = embedding(view, track, (int(x), int(y)))
         return graph("map", figure), legends([track]) if track else chooser(view, "samples")

@@ -4,13 +4,13 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
-from treeorg_core.analysis import cautions
-from treeorg_core.analysis.enrichment import enrichment
-from treeorg_core.analysis.markers import LEAST_EFFECT, clearest, marker_genes, marker_problem
+from treeorg_core.analysis.markers import LEAST_EFFECT
+from treeorg_core.views import cautions, genes
+from treeorg_core.views.view import View
 from treeorg_core.wording import counted
 
-from ...address import Address, bind, refresh
-from ...views import View, Views
+from ...address import Address, bind, on_click, refresh
+from ...views import Views
 from ...widgets import (
     aria,
     card,
@@ -45,10 +45,10 @@ def register(app: Dash, views: Views) -> None:
 
     @app.callback(Output("enrichment", "children"), Input("view", "data"))
     def show_enrichment(address: Address) -> Component:
-        view = views.at(address)
-        files = {file.id: file.name for file in views.findings.gene_set_files()}
+        view = views.furnished(address)
+        files = {file.id: file.name for file in views.workspace.gene_sets.listed()}
         add = pick_file("gene-sets", "Add a GMT file")
-        if (chosen := views.gene_sets_id(view)) is None:
+        if (chosen := views.gene_sets_id(address)) is None:
             text = (
                 "Add a GMT file of gene sets, such as MSigDB's Hallmark or Reactome. "
                 "It is kept for all your cohorts, and nothing is sent anywhere."
@@ -61,34 +61,29 @@ def register(app: Dash, views: Views) -> None:
             add,
         ]
         return card(
-            "Gene sets", *_results(views, view, chosen), tools=html.Div(tools, className="row")
+            "Gene sets",
+            *_results(view, address.get("direction") != "lower"),
+            tools=html.Div(tools, className="row"),
         )
 
     @app.callback(Input("uploaded-gene-sets", "data"), prevent_initial_call=True)
     def add_files(uploads: list[str]) -> None:
         for upload in uploads:
-            refresh(sets=views.findings.add_gene_sets(upload))
+            refresh(sets=views.workspace.gene_sets.add(upload))
 
-    @app.callback(
-        Input("remove-sets", "n_clicks"), State("view-sets", "value"), prevent_initial_call=True
-    )
-    def remove_file(clicks: int | None, chosen: str) -> None:
-        if clicks:
-            views.findings.remove_gene_sets(chosen)
-            refresh()
+    @on_click(app, "remove-sets", State("view-sets", "value"))
+    def remove_file(_address: Address, chosen: str) -> None:
+        views.workspace.gene_sets.remove(chosen)
+        refresh()
 
 
-def _results(views: Views, view: View, file_id: str) -> list[Component]:
-    shown, folder = view.shown, view.selected
-    if folder is None or (folder.axis == "samples" and marker_problem(shown, folder)):
+def _results(view: View, higher: bool) -> list[Component]:
+    folder = view.selected
+    if folder is None or (folder.axis == "samples" and genes.why_no_markers(view, folder)):
         return [empty("Choose a folder to test its genes.")]
-    if folder.axis == "features":
-        genes, which = marker_genes(shown, folder), "in this folder"
-    else:
-        genes = clearest(views.markers(shown, folder), view.higher)
-        change = "raised" if view.higher else "lowered"
-        which = f"most {change} here (effect size {LEAST_EFFECT} or more)"
-    found = enrichment(genes, shown.gene_names, views.findings.gene_sets(file_id))
+    which = f"most {'raised' if higher else 'lowered'} here (effect size {LEAST_EFFECT} or more)"
+    which = "in this folder" if folder.axis == "features" else which
+    found = genes.enriched(view, folder, higher)
     tested = (
         f"Tested: {counted(found.listed, 'gene')} {which}. "
         f"{found.matched:,} of the run's {counted(found.background, 'gene')} are in these sets."

@@ -3,25 +3,20 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
 from treeorg_core.cohorts.roles import label_candidates
-from treeorg_core.organization.refinement_level import suggest_level
-from treeorg_core.organization.refinement_result import (
-    LOCAL_TREE_FILES,
-    NOUNS,
-    Refinement,
-    local_newick,
-    other_axis,
-)
-from treeorg_core.organization.settings import AXES, MIN_REFINABLE, Axis
+from treeorg_core.export.other_tools import LOCAL_TREE_FILES
+from treeorg_core.organization.refinement_result import Refinement, suggest_level
+from treeorg_core.organization.settings import AXES, MIN_REFINABLE, NOUNS, Axis, other_axis
+from treeorg_core.views.view import View
 from treeorg_core.wording import counted
-from treeorg_core.workspace import merges
+from treeorg_core.workspace import derived_runs
 
-from ...address import Address, go, link
-from ...views import View, Views, most_folders
-from ...widgets import card, choice, empty, hint, pressed
+from ...address import Address, go, link, on_click
+from ...views import Views, most_folders
+from ...widgets import card, choice, data, empty, hint
 
 _TITLE = "Refine every folder"
 _WHAT = {
@@ -32,12 +27,14 @@ _WHAT = {
 }
 
 
-def layout(views: Views, view: View) -> Component:
-    if view.run.branch:
-        whole = html.A("Go there", href=link(run=views.lineage(view.run)[0].id, tab="refine"))
+def layout(views: Views, address: Address) -> Component:
+    view = views.at(address)
+    if view.run.plan.branches:
+        whole = html.A(
+            "Go there", href=link(run=views.workspace.lineage(address["run"])[0].id, tab="refine")
+        )
         return card(_TITLE, empty("All folders are refined at once from “All samples”.", whole))
-    refinement = merges.refinement_of(views.workspace, view.run.id)
-    return html.Div([_form(view), _coherence_card(refinement)], className="halves")
+    return html.Div([_form(view), _coherence_card(view.run.refinement)], className="halves")
 
 
 def register(app: Dash, views: Views) -> None:
@@ -48,42 +45,26 @@ def register(app: Dash, views: Views) -> None:
     def show_fields(what: str) -> tuple[bool, ...]:
         return *(what not in (axis, "both") for axis in AXES), what != "classes"
 
-    @app.callback(
-        Input("refine-all", "n_clicks"),
+    @on_click(
+        app,
+        "refine-all",
         *(State(f"refine-{field}", "value") for field in ("what", *AXES, "classes")),
-        State("view", "data"),
-        prevent_initial_call=True,
     )
-    def refine(
-        clicks: int | None, what: Any, samples: str, genes: str, column: str, address: Address
-    ) -> None:
-        if not clicks:
-            return
+    def refine(address: Address, what: Any, samples: str, genes: str, column: str) -> None:
         workspace, view = views.workspace, views.at(address)
-        k, gk = view.cuts.values()
+        k, gk = (len(view.folders(axis)) for axis in AXES)
         if what == "classes":
-            run = merges.start_refine_within(workspace, view.run.id, column)
-            k = view.shown.cohort.clinical[column].reindex(view.shown.ids["samples"]).nunique(False)
+            run = derived_runs.start_refine_within(workspace, address["run"], column)
+            k = view.cohort.clinical[column].reindex(view.ids("samples")).nunique(False)
         else:
-            run = merges.start_refine_all(workspace, view.run.id, what, int(samples), int(genes))
+            levels = zip(AXES, (samples, genes), strict=True)
+            cuts = {axis: int(level) for axis, level in levels if what in (axis, "both")}
+            run = derived_runs.start_refine_all(workspace, address["run"], cuts)
         go(link(run=run, k=k, gk=gk, tab="refine"))
-
-    @app.callback(
-        Output("local-trees", "data"),
-        Input({"local-trees": ALL}, "n_clicks"),
-        State("view", "data"),
-        prevent_initial_call=True,
-    )
-    def download(_clicks: list[int | None], address: Address) -> dict[str, str] | None:
-        button, refinement = pressed(), merges.refinement_of(views.workspace, address["run"])
-        if not button or not refinement:
-            return None
-        axis = button["local-trees"]
-        return {"content": local_newick(refinement, axis), "filename": LOCAL_TREE_FILES[axis]}
 
 
 def _form(view: View) -> Component:
-    cohort = view.shown.cohort
+    cohort = view.cohort
     columns = list(
         dict.fromkeys(filter(None, [cohort.roles.label, *label_candidates(cohort.clinical)]))
     )
@@ -117,12 +98,12 @@ def _form(view: View) -> Component:
 
 
 def _level(view: View, axis: Axis) -> Component:
-    result = view.shown.result
+    result = view.run
     suggested = suggest_level(result, axis)
-    sizes = [k for k in result.tree(axis).level_sizes if 1 < k <= most_folders(view.shown, axis)]
+    sizes = [k for k in result.tree(axis).level_sizes if 1 < k <= most_folders(view, axis)]
     options = {
         str(k): counted(k, "folder") + " (suggested)" * (k == suggested)
-        for k in sorted({*sizes, suggested, view.cuts[axis]})
+        for k in sorted({*sizes, suggested, len(view.folders(axis))})
     }
     return choice(
         f"refine-{axis}",
@@ -148,7 +129,8 @@ def _coherence_card(refinement: Refinement | None) -> Component:
             _row(f"… with each under its own {other} tree", refined.local_coherence, before),
         ]
         label = f"Download the local {other} trees"
-        downloads.append(dmc.Button(label, id={"local-trees": axis}, variant="light", size="xs"))
+        file = data(download=LOCAL_TREE_FILES[axis])
+        downloads.append(dmc.Button(label, variant="light", size="xs", **file))
     if len(refinement.axes) > 1:
         rows.append(_row("Both merged trees", refinement.organization.coherence, before))
     head = html.Thead(html.Tr([html.Th(text) for text in ("Trees", "Coherence", "Change")]))
@@ -159,7 +141,7 @@ def _coherence_card(refinement: Refinement | None) -> Component:
             "Lower is smoother. A local tree is fitted to its own folder, so part of its gain is "
             "chance, the more so in small folders."
         ),
-        html.Div([*downloads, dcc.Download(id="local-trees")], className="row"),
+        html.Div(downloads, className="row"),
     )
 
 

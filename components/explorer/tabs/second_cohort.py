@@ -7,22 +7,22 @@ from dash.development.base_component import Component
 from treeorg_core.errors import InputError
 from treeorg_core.organization.shared_genes import MIN_SAMPLES_TO_SCALE, shared_genes
 from treeorg_core.wording import counted
-from treeorg_core.workspace import second_cohort
+from treeorg_core.workspace import follow_ups
+from treeorg_core.workspace.derived_runs import start_external
 from treeorg_core.workspace.records import CohortRecord
 
-from ...address import Address, bind, go, link, refresh
+from ...address import Address, bind, go, link, on_click, refresh
 from ...job_panel import live_progress
-from ...views import View, Views
+from ...views import Views
 from ...widgets import aria, card, choice, empty, hint, pick_file, problem, when
-from ...workbench.settings_panel import run_title
 from . import side_by_side
 
 _TITLE = "A second cohort"
 
 
-def layout(views: Views, view: View) -> Component:
-    if view.run.branch:
-        whole = html.A("Go there", href=link(run=views.lineage(view.run)[0].id, tab="second"))
+def layout(views: Views, address: Address) -> Component:
+    if len(lineage := views.workspace.lineage(address["run"])) > 1:
+        whole = html.A("Go there", href=link(run=lineage[0].id, tab="second"))
         return card(_TITLE, empty("A second cohort is set beside “All samples”.", whole))
     return html.Div([html.Div(id="second-form"), side_by_side.layout()], className="stack")
 
@@ -34,7 +34,7 @@ def register(app: Dash, views: Views) -> None:
 
     @app.callback(Output("second-form", "children"), Input("view", "data"))
     def show_form(address: Address) -> Component:
-        return _form(views, views.at(address))
+        return _form(views, address)
 
     @app.callback(Input("uploaded-second-matrix", "data"), prevent_initial_call=True)
     def add_cohort(uploads: list[str]) -> None:
@@ -50,41 +50,33 @@ def register(app: Dash, views: Views) -> None:
             workspace.revise_cohort(chosen, add_clinical=uploads)
             refresh()
 
-    @app.callback(
-        Input("place", "n_clicks"),
-        State("view-second", "value"),
-        State("other-platform", "checked"),
-        State("view", "data"),
-        prevent_initial_call=True,
-    )
-    def place(clicks: int | None, cohort: str, other_platform: bool, address: Address) -> None:
-        if clicks:
-            job = second_cohort.start_insertion(workspace, address["run"], cohort, other_platform)
-            refresh(placed=job)
+    @on_click(app, "place", State("view-second", "value"), State("other-platform", "checked"))
+    def place(address: Address, cohort: str, other_platform: bool) -> None:
+        job = follow_ups.start_insertion(workspace, address["run"], cohort, other_platform)
+        refresh(placed=job)
 
-    @app.callback(
-        Input("organize-second", "n_clicks"),
+    @on_click(
+        app,
+        "organize-second",
         State("view-second", "value"),
         State("more-trees", "value", allow_optional=True),
-        State("view", "data"),
-        prevent_initial_call=True,
     )
-    def organize(clicks: int | None, cohort: str, more: list[str] | None, address: Address) -> None:
-        if clicks:
-            run = second_cohort.start_external(workspace, cohort, [address["run"], *(more or [])])
-            go(link(run=run, k=views.at(address).cuts["samples"]))
+    def organize(address: Address, cohort: str, more: list[str] | None) -> None:
+        run = start_external(workspace, cohort, [address["run"], *(more or [])])
+        go(link(run=run, k=len(views.at(address).folders())))
 
 
-def _form(views: Views, view: View) -> Component:
-    others = {c.id: c for c in views.workspace.cohorts() if c.id != view.run.cohort_id}
-    chosen = others.get(view.address.get("second", ""))
+def _form(views: Views, address: Address) -> Component:
+    own = views.workspace.run(address["run"]).cohort_id
+    others = {c.id: c for c in views.workspace.cohorts() if c.id != own}
+    chosen = others.get(address.get("second", ""))
     tools = [pick_file("second-matrix", "Upload a matrix")]
     if others:
         names = {each.id: f"{each.name} · {when(each.created)}" for each in others.values()}
         looks = {"w": 320, "placeholder": "Choose one you have", **aria(label="Second cohort")}
         tools.insert(0, choice("view-second", None, names, chosen and chosen.id, **looks))
     if chosen:
-        body = _about(views, view, chosen)
+        body = _about(views, address, chosen)
     else:
         text = (
             "See whether these folders hold in other patients: place another cohort's samples in "
@@ -94,16 +86,16 @@ def _form(views: Views, view: View) -> Component:
     return card(_TITLE, *body, tools=html.Div(tools, className="row"))
 
 
-def _about(views: Views, view: View, record: CohortRecord) -> list[Component]:
+def _about(views: Views, address: Address, record: CohortRecord) -> list[Component]:
     if not record.job.finished:
         return [live_progress(record.job)]
-    review = html.A("Review its data", href=link(cohort=record.id, back=view.run.id))
+    review = html.A("Review its data", href=link(cohort=record.id, back=address["run"]))
     failure = [problem("A file was not read", record.job.error, review)] if record.job.error else []
     if record.reading is None:
         return failure or [review]
-    cohort = views.workspace.load_cohort(record.id)
+    view, cohort = views.at(address), views.workspace.load_cohort(record.id)
     try:
-        ours = view.shown.gene_names.to_series(view.shown.ids["features"])
+        ours = view.labels("features").to_series(view.ids("features"))
         shared = len(shared_genes(ours, cohort.symbols(), "this run").in_run)
     except InputError as error:
         return [problem("Too few genes match", str(error), review)]
@@ -115,8 +107,8 @@ def _about(views: Views, view: View, record: CohortRecord) -> list[Component]:
     )
     add = pick_file("second-clinical", "Add its clinical table", variant="subtle")
     # The form is drawn again with every change of the view, which must not undo a choice.
-    kept = {"persistence": f"{view.run.id} {record.id}", "persistence_type": "memory"}
-    actions = [_placing(samples, kept), _organizing(views, view, kept)]
+    kept = {"persistence": f"{address['run']} {record.id}", "persistence_type": "memory"}
+    actions = [_placing(samples, kept), _organizing(views, address, kept)]
     return [
         *failure,
         html.Div([facts, review, add], className="row", id="second-facts"),
@@ -141,12 +133,12 @@ def _placing(samples: int, kept: dict[str, str]) -> Component:
     )
 
 
-def _organizing(views: Views, view: View, kept: dict[str, str]) -> Component:
+def _organizing(views: Views, address: Address, kept: dict[str, str]) -> Component:
     runs = [
-        {"value": run.id, "label": f"{cohort.name}: {run_title(run)}"}
+        {"value": run.id, "label": f"{cohort.name}: {run.title}"}
         for cohort in views.workspace.cohorts()
         for run in views.workspace.runs(cohort.id)
-        if run.job.state == "done" and run.id != view.run.id and not run.branch
+        if run.job.state == "done" and run.id != address["run"] and not run.branch
     ]
     looks = {"placeholder": "Add the gene trees of other runs", **aria(label="More gene trees")}
     return _action(

@@ -1,39 +1,27 @@
 """The run's histograms and curves beside those of a cohort that was placed in its folders."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import dash_mantine_components as dmc
 import pandas as pd
-from dash import Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, Output, dcc, html, set_props
 from dash.development.base_component import Component
 
 from treeorg_core.export.tables import table_text
 from treeorg_core.organization.insertion_result import fits_poorly
-from treeorg_core.views.folders import Folder
-from treeorg_core.views.placed_cohort import PlacedCohort
+from treeorg_core.views import outcomes
+from treeorg_core.views.tracks import Track
+from treeorg_core.views.view import View
 from treeorg_core.wording import counted, p_equals
-from treeorg_core.workspace import second_cohort
+from treeorg_core.workspace import follow_ups
 from treeorg_core.workspace.records import JobRecord
 
-from ...address import Address, bind, refresh
+from ...address import Address, bind, on_click, refresh
 from ...figures.histograms import histograms
 from ...figures.survival import survival_curves
 from ...job_panel import cancel_button, live_progress
-from ...views import View, Views
+from ...views import Views
 from ...widgets import aria, bullets, card, choice, empty, graph, hint, problem
 
 _TITLE = "Placed in these folders"
-
-
-@dataclass(frozen=True)
-class _Side:
-    key: str
-    name: str
-    cohort: PlacedCohort
-    folders: list[Folder]
-    selected: Folder | None
-    scores: dict[str, float]
 
 
 def layout() -> Component:
@@ -46,60 +34,54 @@ def register(app: Dash, views: Views) -> None:
     @app.callback(Output("placed", "children"), Input("view", "data"))
     def show(address: Address) -> list[Component]:
         job = _chosen(views, address)
-        return _content(views, views.at(address), job) if job else []
+        return _content(views, address, job) if job else []
 
-    def on_click(button: str, *outputs: Output) -> Callable[..., object]:
-        click = Input(button, "n_clicks"), State("view", "data")
-        return app.callback(*outputs, *click, prevent_initial_call=True)
+    @on_click(app, "download-placed")
+    def download(address: Address) -> None:
+        if job := _chosen(views, address):
+            insertion, _ = follow_ups.open_insertion(views.workspace, address["run"], job)
+            view, table = views.at(address), insertion.table(1)
+            numbers = [folder.number for folder in view.folders()]
+            table["folder"] = [numbers[index] for index in view.folder_indices()[table["position"]]]
+            file = {"content": table_text(table), "filename": "placed_samples.tsv"}
+            set_props("placed-table", {"data": file})
 
-    @on_click("download-placed", Output("placed-table", "data"))
-    def download(clicks: int | None, address: Address) -> dict[str, str] | None:
-        if not clicks or not (job := _chosen(views, address)):
-            return None
-        insertion = second_cohort.open_insertion(views.workspace, job).insertion
-        table = insertion.table(views.at(address).cuts["samples"])
-        return {"content": table_text(table), "filename": "placed_samples.tsv"}
-
-    @on_click("remove-placed")
-    def remove(clicks: int | None, address: Address) -> None:
-        if clicks and (job := _chosen(views, address)):
-            second_cohort.remove_insertion(views.workspace, address["run"], job.id)
+    @on_click(app, "remove-placed")
+    def remove(address: Address) -> None:
+        if job := _chosen(views, address):
+            follow_ups.remove_insertion(views.workspace, address["run"], job.id)
             refresh(placed="")
 
 
 def _chosen(views: Views, address: Address) -> JobRecord | None:
     """The insertion that the address names, or else the newest."""
-    jobs = {job.id: job for job in second_cohort.insertions(views.workspace, address["run"])}
+    jobs = {job.id: job for job in views.workspace.jobs_of(address["run"], "insert")}
     return jobs.get(address.get("placed", "")) or next(iter(jobs.values()), None)
 
 
-def _content(views: Views, view: View, job: JobRecord) -> list[Component]:
+def _content(views: Views, address: Address, job: JobRecord) -> list[Component]:
     if not job.job.finished:
         return [card("Placing the samples", live_progress(job.job), tools=cancel_button(job.job))]
-    tools = _tools(views, view, job)
+    tools = _tools(views, address, job)
     if job.job.state != "done":
         reason = problem("The samples were not placed", job.job.error or "It was cancelled.")
         return [card(_TITLE, reason, tools=tools)]
-    placed = second_cohort.open_insertion(views.workspace, job)
-    samples, ids = placed.insertion.samples, view.shown.ids["samples"]
-    ours = PlacedCohort(view.shown.cohort, pd.Series(range(len(ids)), ids))
-    theirs = PlacedCohort(placed.cohort, samples["position"], ours.track)
-    sides = [
-        _side(view, "first", "this run", ours),
-        _side(view, "second", str(job.details["name"]), theirs),
-    ]
-    notes = html.Details([html.Summary("How it was done"), bullets(placed.insertion.notes)])
+    insertion, cohort = follow_ups.open_insertion(views.workspace, address["run"], job)
+    ours, name = views.at(address).choose(horizon=None), str(job.details["name"])
+    theirs = ours.of_placed(cohort, insertion.samples["position"])
+    sides = [("first", "this run", ours), ("second", name, theirs)]
+    notes = html.Details([html.Summary("How it was done"), bullets(insertion.notes)])
     return [
-        card(_TITLE, *_summary(sides[1], samples), notes, tools=tools),
-        html.Div([html.Div(_histograms(side)) for side in sides], className="halves"),
-        html.Div([html.Div(_curves(side)) for side in sides], className="halves"),
+        card(_TITLE, *_summary(name, theirs, insertion.samples), notes, tools=tools),
+        html.Div([html.Div(_histograms(*s, ours.label_track)) for s in sides], className="halves"),
+        html.Div([html.Div(_curves(*side)) for side in sides], className="halves"),
     ]
 
 
-def _tools(views: Views, view: View, job: JobRecord) -> Component:
+def _tools(views: Views, address: Address, job: JobRecord) -> Component:
     names = {
         each.id: f"{each.details['name']}{' (another platform)' * each.details['other_platform']}"
-        for each in second_cohort.insertions(views.workspace, view.run.id)
+        for each in views.workspace.jobs_of(address["run"], "insert")
     }
     tools = [dmc.Button("Remove", id="remove-placed", variant="subtle", size="xs")]
     if job.job.state == "done":
@@ -110,17 +92,9 @@ def _tools(views: Views, view: View, job: JobRecord) -> Component:
     return html.Div(tools, className="row")
 
 
-def _side(view: View, key: str, name: str, cohort: PlacedCohort) -> _Side:
-    folders, selected = [cohort.folder(f) for f in view.folders()], view.selected_samples
-    chosen = cohort.folder(selected) if selected else None
-    return _Side(key, name, cohort, folders, chosen, cohort.scores(folders))
-
-
-def _summary(side: _Side, samples: pd.DataFrame) -> list[Component]:
-    counts = ", ".join(f"{f.size:,} in folder {f.number}" for f in side.folders if f.size)
-    parts: list[Component] = [
-        html.P(f"{counted(len(samples), 'sample')} of {side.name}: {counts}.")
-    ]
+def _summary(name: str, view: View, samples: pd.DataFrame) -> list[Component]:
+    counts = ", ".join(f"{f.size:,} in folder {f.number}" for f in view.folders() if f.size)
+    parts: list[Component] = [html.P(f"{counted(len(samples), 'sample')} of {name}: {counts}.")]
     far = counted(int(samples["far"].sum()), "sample")
     text = f"Unlike anything in this run, and so doubtfully placed: {far}, marked in the download."
     if fits_poorly(samples):
@@ -134,22 +108,22 @@ def _summary(side: _Side, samples: pd.DataFrame) -> list[Component]:
     return parts
 
 
-def _histograms(side: _Side) -> Component:
-    title, track = f"Subtypes in {side.name}", side.cohort.track
+def _histograms(key: str, name: str, view: View, like: Track | None) -> Component:
+    title, track, match = f"Subtypes in {name}", view.label_track, outcomes.label_agreement(view)
     if track is None:
         return card(title, empty("This cohort has no column of subtypes or other labels."))
-    ari = f"ARI {side.scores['ari']:.2f} · " if "ari" in side.scores else ""
-    figure = histograms(side.cohort, track, side.folders, side.selected)
-    return card(title, graph(f"{side.key}-histograms", figure), tools=hint(ari + track.name))
+    figure = histograms(track.like(like), view.groups, view.selected_samples)
+    ari = f"ARI {match.ari:.2f} · " if match else ""
+    return card(title, graph(f"{key}-histograms", figure), tools=hint(ari + track.name))
 
 
-def _curves(side: _Side) -> Component:
-    title, roles = f"Survival in {side.name}", side.cohort.cohort.roles
-    if not (curves := side.cohort.curves(side.folders)):
+def _curves(key: str, name: str, view: View) -> Component:
+    title, roles, scores = f"Survival in {name}", view.cohort.roles, outcomes.scores(view)
+    if not (curves := outcomes.curves(view)):
         return card(title, empty("This cohort has no follow-up times and events."))
-    test = f"Log-rank {p_equals(side.scores['logrank_p'])} · " if "logrank_p" in side.scores else ""
+    test = f"Log-rank {p_equals(scores['logrank_p'])} · " if "logrank_p" in scores else ""
     return card(
         title,
-        graph(f"{side.key}-curves", survival_curves(curves, roles.time_unit, side.selected)),
+        graph(f"{key}-curves", survival_curves(curves, roles.time_unit, view.selected_samples)),
         tools=hint(f"{test}{roles.time}, {roles.event}"),
     )

@@ -7,44 +7,44 @@ import pandas as pd
 from dash import Dash, Input, Output, State, html, set_props
 from dash.development.base_component import Component
 
-from treeorg_core.analysis import cautions
 from treeorg_core.analysis.associations import clinical_variables
-from treeorg_core.analysis.hazards import Against, folder_hazard, pairwise_log_rank
 from treeorg_core.errors import InputError
+from treeorg_core.views import cautions, outcomes
+from treeorg_core.views.view import View
 from treeorg_core.wording import counted, p_equals
 
 from ...address import Address, bind, refresh
 from ...review.clinical import changed_roles, endpoint_choice
-from ...views import View, Views, columns_in
+from ...views import Views
 from ...widgets import bullets, card, choice, grid, hint, number_column, p_column, text_column
-from .chooser import chooser
+from ..keys import chooser
 from .overview import survival_card
 
 _AGAINST = {"rest": "All other samples", "sibling": "Its sibling in the tree"}
 
 
-def layout(views: Views, view: View) -> Component:
-    shown, unit = view.shown, view.shown.cohort.roles.time_unit
-    against, covariates = _comparison(view)
+def layout(views: Views, address: Address) -> Component:
+    view = views.at(address)
+    unit = view.cohort.roles.time_unit
     settings = [
-        endpoint_choice("endpoint", shown.cohort),
+        endpoint_choice("endpoint", view.cohort),
         dmc.NumberInput(
             id="view-horizon",
             label=_cut_off_label(unit),
             placeholder="No cut-off",
-            value=shown.horizon or "",
+            value=view.choices.horizon or "",
             allowNegative=False,
             debounce=500,
         ),
     ]
     comparison = [
-        choice("view-against", "Compared with", _AGAINST, against),
+        choice("view-against", "Compared with", _AGAINST, view.choices.against),
         dmc.MultiSelect(
             id="view-covariates",
             label="Adjusted for",
             placeholder="Nothing",
-            data=clinical_variables(shown),
-            value=covariates,
+            data=clinical_variables(view.cohort),
+            value=list(view.choices.covariates),
             searchable=True,
         ),
     ]
@@ -84,9 +84,8 @@ def register(app: Dash, views: Views) -> None:
     )
     def show_tests(address: Address) -> tuple[Any, ...]:
         view = views.at(address)
-        followed = view.shown.survival is not None and not view.shown.survival.empty
-        tables = [_medians(view), _pairs(view)] if followed else []
-        return survival_card(view), tables, chooser(view, "samples")
+        tables = [_medians(view), _pairs(view)] if outcomes.has_survival(view) else []
+        return survival_card(view, address), tables, chooser(view, "samples")
 
     @app.callback(
         Output("hazard", "children"),
@@ -94,29 +93,22 @@ def register(app: Dash, views: Views) -> None:
     )
     def show_hazard(address: Address) -> list[Component]:
         view = views.at(address)
-        against, covariates = _comparison(view)
         if view.selected_samples is None:
             return [hint("Choose a folder of samples.")]
         try:
-            fit = folder_hazard(view.shown, view.selected_samples, against, covariates)
+            fit = outcomes.folder_hazard(view, view.selected_samples.node)
         except InputError as reason:
             return [html.P(str(reason))]
         interval = f" (95% interval {fit.lower:.2f} to {fit.upper:.2f}), {p_equals(fit.p)}"
-        adjusted = f"adjusted for {', '.join(covariates)}" if covariates else "not adjusted"
         basis = (
             f"Cox regression on {counted(fit.n, 'patient')} with {counted(fit.events, 'event')}, "
-            f"{adjusted}."
+            f"{outcomes.hazard_model(view)}."
         )
         return [
             html.P([html.B(f"{fit.ratio:.2f}", className="figure"), interval]),
             hint(f"Above 1, events come sooner in this folder. {basis}"),
             bullets(list(fit.cautions)),
         ]
-
-
-def _comparison(view: View) -> tuple[Against, list[str]]:
-    against: Against = "sibling" if view.address.get("against") == "sibling" else "rest"
-    return against, columns_in(view.shown, view.address.get("covariates", "")) or []
 
 
 def _cut_off_label(unit: str | None) -> str:
@@ -126,10 +118,9 @@ def _cut_off_label(unit: str | None) -> str:
 def _medians(view: View) -> Component:
     rows = [
         (folder.title, curve.n, curve.events, curve.median)
-        for folder in view.groups
-        if (curve := view.shown.curve(folder))
+        for folder, curve in outcomes.curves(view).items()
     ]
-    unit = view.shown.cohort.roles.time_unit
+    unit = view.cohort.roles.time_unit
     columns = {
         "folder": text_column("Folder", "folder"),
         "n": number_column("Patients"),
@@ -147,7 +138,5 @@ def _pairs(view: View) -> Component:
         "p": p_column("p"),
         "q": p_column("q"),
     }
-    table = grid(
-        "pair-table", pairwise_log_rank(view.shown, view.cuts["samples"]).sort_values("p"), columns
-    )
+    table = grid("pair-table", outcomes.pairwise_log_rank(view).sort_values("p"), columns)
     return card("Log-rank test of each pair", table, hint(cautions.PAIRWISE))

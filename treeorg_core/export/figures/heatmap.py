@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
-from ...organization.settings import AXES, Axis
+from ...organization.settings import AXES, NOUNS, Axis
 from ...views import colours
 from ...views.folders import Folder
-from ...views.tiles import Blocks
-from ...views.view import NOUNS
+from ...views.tiles import Blocks, spread
+from ...views.tracks import Track
+from ...views.view import View
 from ...wording import counted
-from ..subject import MOST_DESCRIBED, Subject
 from .legend import Legend
 from .sheet import FAINT, PRINT_DPI, SMALL, TEXT, Format, Sheet, fitted, render, width_of
 
@@ -29,6 +29,7 @@ _TREE: dict[Axis, float] = {"samples": 50.0, "features": 58.0}
 _BAR = 12.0
 _GAP = 2.0
 _TRACK = 9.0
+_LEADER = 9.0
 _LEAST_NAME = 4.5
 _LONGEST_NAME = 80.0
 
@@ -40,22 +41,25 @@ _LEAST_PIXELS = 600
 
 
 def write_heatmap(
-    subject: Subject, stream: IO[bytes], kind: Format, *, most_blocks: int | None = None
+    view: View, stream: IO[bytes], kind: Format, *, most_blocks: int | None = None
 ) -> None:
     """`most_blocks` averages the cells down to about that many on each axis."""
-    render(lambda: _Heatmap(subject, kind, most_blocks).drawn(), stream, kind)
+    render(lambda: _Heatmap(view, kind, most_blocks).drawn(), stream, kind)
 
 
 class _Heatmap:
-    def __init__(self, subject: Subject, kind: Format, most_blocks: int | None) -> None:
-        self.subject, self.shown = subject, subject.shown
-        self.n = {axis: self.shown.outlines[axis].n for axis in AXES}
+    def __init__(self, view: View, kind: Format, most_blocks: int | None) -> None:
+        self.view = view
+        ranges = {axis: view.in_view(axis) for axis in AXES}
+        self.low = {axis: int(low) for axis, (low, _) in ranges.items()}
+        self.high = {axis: math.ceil(high) for axis, (_, high) in ranges.items()}
+        self.n = {axis: self.high[axis] - self.low[axis] for axis in AXES}
         self.left = _EDGE + _TREE["features"] + _BAR + _GAP
         self.top = _EDGE + _TREE["samples"] + _BAR + _GAP
         self.length: dict[Axis, float] = {"features": min(_CELLS_HEIGHT, 14 * self.n["features"])}
         self.length["samples"] = _WIDTH - _EDGE - self.left - self._room_for_names("features")
         self.bottom = self.top + self.length["features"]
-        self.below_tracks = self.bottom + len(subject.tracks) * _TRACK + _GAP
+        self.below_tracks = self.bottom + len(view.tracks) * _TRACK + _GAP
 
         densest = max(72 * self.n[axis] / self.length[axis] for axis in AXES)
         dpi = min(max(PRINT_DPI, math.ceil(densest) + 1), _MOST_DPI) if kind == "png" else 72
@@ -63,18 +67,20 @@ class _Heatmap:
         if kind == "png":
             most = {axis: int(self.length[axis] * dpi / 72) for axis in AXES}
         self.blocks = {
-            axis: Blocks.covering(0, self.n[axis], self.n[axis], most_blocks or most[axis])
+            axis: Blocks.covering(
+                self.low[axis], self.high[axis], view.outline(axis).n, most_blocks or most[axis]
+            )
             for axis in AXES
         }
 
-        self.legend = Legend(subject, self.left, _WIDTH - _EDGE)
+        self.legend = Legend(view, self.left, _WIDTH - _EDGE)
         self.footer = self.below_tracks + self._room_for_names("samples") + 6
         self.sheet = Sheet(_WIDTH, self.footer + 8 + self.legend.height + _EDGE, dpi)
 
     def drawn(self) -> Sheet:
         self._cells()
-        for row, name in enumerate(self.subject.tracks):
-            self._track(name, self.bottom + _GAP + row * _TRACK)
+        for row, track in enumerate(self.view.tracks):
+            self._track(track, self.bottom + _GAP + row * _TRACK)
         for axis in AXES:
             self._tree(axis)
             self._names(axis)
@@ -87,58 +93,64 @@ class _Heatmap:
         return self.sheet
 
     def _cells(self) -> None:
-        share = self.shown.overview.means(self.blocks["features"], self.blocks["samples"])
-        share = np.clip(share / self.subject.colour_limit, -1, 1)
+        share = self.view.cells().means(self.blocks["features"], self.blocks["samples"])
+        share = np.clip(share / self.view.colour_limit, -1, 1)
         shades = ((share + 1) / 2 * (_SHADES - 1)).round().astype(np.uint8)
         panel = self.sheet.panel(
             self.left, self.top, self.length["samples"], self.length["features"]
         )
         self._picture(panel, self._palette()[shades], self.blocks["features"])
         starts = [folder.start for folder in self._told_apart("features")[1:]]
-        panel.hlines(starts, 0, self.n["samples"], "white", linewidth=0.6)
+        panel.hlines(starts, 0, self.high["samples"], "white", linewidth=0.6)
+        panel.set(ylim=(self.high["features"], self.low["features"]))
 
-    def _track(self, name: str, top: float) -> None:
-        track = self.shown.track(name)
+    def _track(self, track: Track, top: float) -> None:
         palette = colours.rgb([colours.MISSING, *track.colours])
         panel = self.sheet.panel(self.left, top, self.length["samples"], _TRACK - 1)
         self._picture(
             panel, palette[track.in_blocks(self.blocks["samples"])[None] + 1], Blocks(0, 1, 1)
         )
-        label = fitted(name, self.left - 9)
+        label = fitted(track.name, self.left - 9)
         self.sheet.text(self.left - 5, top + (_TRACK - 1) / 2, label, ha="right")
 
     def _picture(self, panel: Axes, pixels: NDArray[np.uint8], rows: Blocks) -> None:
         height, width = pixels.shape[:2]
-        extent = (0, width * self.blocks["samples"].size, height * rows.size, 0)
+        columns = self.blocks["samples"]
+        right, bottom = columns.start + width * columns.size, rows.start + height * rows.size
+        extent = (columns.start, right, bottom, rows.start)
         for dimension, count in enumerate((height, width)):
             if 1 < count <= _LEAST_PIXELS // 2:
                 pixels = pixels.repeat(_LEAST_PIXELS // count, dimension)
         panel.imshow(pixels, extent=extent, aspect="auto", interpolation="none")
         starts = [folder.start for folder in self._told_apart("samples")[1:]]
         panel.vlines(starts, 0, rows.stop, "white", linewidth=0.6)
-        panel.set(xlim=(0, self.n["samples"]), ylim=(rows.stop, 0))
+        panel.set(xlim=(self.low["samples"], self.high["samples"]), ylim=(rows.stop, 0))
 
     def _tree(self, axis: Axis) -> None:
-        outline, folders = self.shown.outlines[axis], self._told_apart(axis)
-        opened = {int(node) for node in outline.largest(0, outline.n, _MOST_BRANCHES)}
-        opened |= set(range(outline.root - len(folders) + 2, outline.root))
+        outline, folders = self.view.outline(axis), self.view.described(axis)
+        low, high = self.low[axis], self.high[axis]
+        opened = {int(node) for node in outline.largest(low, high, _MOST_BRANCHES)}
+        opened |= outline.above(self.view.choices.bounds[axis]) if folders else set()
         walks = [outline.walk(outline.root, opened, {folder.node for folder in folders})]
         walks += [outline.walk(folder.node, opened, set()) for folder in folders]
         inks = [colours.TRUNK, *(folder.colour for folder in folders)]
-        highest = 1.02 * float(outline.height[outline.root]) or 1.0
+        highest = outline.top(low, high)
         if axis == "samples":
             panel = self.sheet.panel(self.left, _EDGE, self.length[axis], _TREE[axis])
-            panel.set(xlim=(0, outline.n), ylim=(0, highest))
+            panel.set(xlim=(low, high), ylim=(0, highest))
         else:
             panel = self.sheet.panel(_EDGE, self.top, _TREE[axis], self.length[axis])
-            panel.set(xlim=(highest, 0), ylim=(outline.n, 0))
+            panel.set(xlim=(highest, 0), ylim=(high, low))
         lines = [np.column_stack(walk if axis == "samples" else walk[::-1]) for walk in walks]
         widths = [0.7] + [0.4] * len(folders)
         panel.add_collection(LineCollection(lines, colors=inks, linewidths=widths), autolim=False)
 
     def _bar(self, folder: Folder) -> None:
         scale = self.length[folder.axis] / self.n[folder.axis]
-        start, length = folder.start * scale, folder.size * scale
+        first, last = np.clip(
+            [folder.start, folder.stop], self.low[folder.axis], self.high[folder.axis]
+        )
+        start, length = (first - self.low[folder.axis]) * scale, (last - first) * scale
         if folder.axis == "samples":
             box = (self.left + start, self.top - _GAP - _BAR, length, _BAR)
         else:
@@ -154,20 +166,28 @@ class _Heatmap:
             self.sheet.text(x, y, folder.number, SMALL, rotation=90 - along, **style)
 
     def _names(self, axis: Axis) -> None:
-        step = self.length[axis] / self.n[axis]
-        for position, name in enumerate(self._legible_names(axis)):
-            along, size = (position + 0.5) * step, self._name_size(axis)
+        """Every name if they fit, or else the marked ones, each with a line to its place."""
+        step, names = self.length[axis] / self.n[axis], self._legible_names(axis)
+        size, marks = self._name_size(axis), set(self.view.marks(axis))
+        lead = 0 if len(names) == self.n[axis] else _LEADER
+        exact = (np.array(list(names)) - self.low[axis] + 0.5) * step
+        spaced = spread(exact, size + 0.5, 0, self.length[axis]) if lead else exact
+        right, below = self.left + self.length["samples"], self.below_tracks
+        for (position, name), at, along in zip(names.items(), exact, spaced, strict=True):
+            weight = "bold" if position in marks else "normal"
             if axis == "features":
-                self.sheet.text(
-                    self.left + self.length["samples"] + 2, self.top + along, name, size
-                )
+                line = [(right, self.top + at), (right + lead, self.top + along)]
+                self.sheet.text(right + lead + 2, self.top + along, name, size, weight=weight)
             else:
-                x, y = self.left + along, self.below_tracks + 1
-                self.sheet.text(x, y, name, size, rotation=90, ha="right")
+                line = [(self.left + at, below), (self.left + along, below + lead)]
+                style = {"rotation": 90, "ha": "right", "weight": weight}
+                self.sheet.text(self.left + along, below + lead + 1, name, size, **style)
+            if lead:
+                self.sheet.line(line)
 
     def _colour_bar(self) -> None:
-        limit, left, width = self.subject.colour_limit, _EDGE + 6, self.left - _EDGE - 18
-        name = fitted(self.shown.result.value_name, width + 16, SMALL + 0.5)
+        limit, left, width = self.view.colour_limit, _EDGE + 6, self.left - _EDGE - 18
+        name = fitted(self.view.value_name, width + 16, SMALL + 0.5)
         self.sheet.text(left + width / 2, _EDGE + 16, name, SMALL + 0.5, ha="center")
         panel = self.sheet.panel(left, _EDGE + 22, width, 6)
         panel.imshow(self._palette()[None], aspect="auto", interpolation="none")
@@ -175,7 +195,11 @@ class _Heatmap:
             self.sheet.text(left + share * width, _EDGE + 34, label, SMALL, ha="center")
 
     def _extent(self) -> str:
-        sizes = " × ".join(counted(self.n[axis], NOUNS[axis]) for axis in reversed(AXES))
+        wholes = {axis: self.view.outline(axis).n for axis in reversed(AXES)}
+        sizes = " × ".join(
+            f"{self.n[axis]:,} of " * (self.n[axis] < n) + counted(n, NOUNS[axis])
+            for axis, n in wholes.items()
+        )
         means = [
             counted(self.blocks[axis].size, NOUNS[axis])
             for axis in reversed(AXES)
@@ -184,19 +208,28 @@ class _Heatmap:
         return sizes + (f"; each cell is the mean of {' × '.join(means)}" if means else "")
 
     def _palette(self) -> NDArray[np.uint8]:
-        return colours.rgb(colours.ramp(colours.EXPRESSION[self.subject.colour_scale], _SHADES))
+        return colours.rgb(colours.ramp(self.view.colour_stops, _SHADES))
 
     def _told_apart(self, axis: Axis) -> list[Folder]:
-        return self.subject.folders(axis) if self.subject.cuts[axis] <= MOST_DESCRIBED else []
+        folders = self.view.described(axis)
+        return [f for f in folders if f.start < self.high[axis] and f.stop > self.low[axis]]
+
+    def _all_names_fit(self, axis: Axis) -> bool:
+        return 0.95 * self.length[axis] / self.n[axis] >= _LEAST_NAME
 
     def _name_size(self, axis: Axis) -> float:
-        return min(SMALL, 0.95 * self.length[axis] / self.n[axis])
+        each = 0.95 * self.length[axis] / self.n[axis]
+        return min(SMALL, each) if self._all_names_fit(axis) else SMALL
 
-    def _legible_names(self, axis: Axis) -> list[str]:
-        size = self._name_size(axis)
-        names = self.shown.names(axis) if size >= _LEAST_NAME else []
-        return [fitted(name, _LONGEST_NAME, size) for name in names]
+    def _legible_names(self, axis: Axis) -> dict[int, str]:
+        size, names = self._name_size(axis), self.view.labels(axis)
+        positions = list(range(self.low[axis], self.high[axis]))
+        if not self._all_names_fit(axis):
+            marks = self.view.marks(axis)
+            positions = marks[:: 1 + int(len(marks) * (size + 0.5) / self.length[axis])]
+        return {at: fitted(names[at], _LONGEST_NAME, size) for at in positions}
 
     def _room_for_names(self, axis: Axis) -> float:
-        widths = (width_of(name, self._name_size(axis)) + 3 for name in self._legible_names(axis))
-        return max(widths, default=0.0)
+        size, lead = self._name_size(axis), 0 if self._all_names_fit(axis) else _LEADER
+        names = self._legible_names(axis).values()
+        return max((lead + width_of(name, size, bold=True) + 3 for name in names), default=0.0)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ...views import colours
 from ...views.tracks import Track
-from ..subject import Subject
+from ...views.view import View
 from .sheet import FAINT, Sheet, fitted, width_of
 
 _LINE = 10.5
@@ -31,12 +31,12 @@ class _Key:
 class Legend:
     """Headings end at `left`, and their keys run from there to `right`."""
 
-    def __init__(self, subject: Subject, left: float, right: float) -> None:
+    def __init__(self, view: View, left: float, right: float) -> None:
         self._left = left
         self._headings: list[tuple[float, str]] = []
         self._keys: list[tuple[float, float, _Key]] = []
         self.height = 0.0
-        for heading, keys in _groups(subject):
+        for heading, keys in _groups(view):
             x, y = left, self.height + _LINE / 2
             self._headings.append((y, fitted(heading, left - 9, bold=True)))
             for key in keys:
@@ -53,13 +53,13 @@ class Legend:
             (_draw_ramp if key.high else _draw_swatch)(sheet, x, top + y, key)
 
 
-def _groups(subject: Subject) -> list[tuple[str, list[_Key]]]:
-    named_genes = [folder for folder in subject.folders("features") if folder.name]
+def _groups(view: View) -> list[tuple[str, list[_Key]]]:
+    named_genes = [folder for folder in view.folders("features") if folder.name]
     groups = [
         (heading, [_Key((f.colour,), _folder_label(f.number, f.name, f.size)) for f in folders])
-        for heading, folders in (("Folders", subject.described), ("Gene folders", named_genes))
+        for heading, folders in (("Folders", view.described()), ("Gene folders", named_genes))
     ]
-    groups += [(name, _track_keys(subject.shown.track(name))) for name in subject.tracks]
+    groups += [(track.name, _track_keys(track)) for track in view.tracks]
     return [(heading, keys) for heading, keys in groups if keys]
 
 

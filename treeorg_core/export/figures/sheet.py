@@ -11,6 +11,7 @@ from typing import IO, Any, Literal
 from matplotlib import font_manager, style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, ScaledTranslation
@@ -85,6 +86,10 @@ class Sheet:
     def text(self, x: float, y: float, text: str, size: float = TEXT, **options: Any) -> None:
         options |= {"va": "center_baseline", "rotation_mode": "anchor", "fontsize": size}
         self.figure.text(x, y, printable(text), transform=self._points, **options)
+
+    def line(self, points: list[tuple[float, float]]) -> None:
+        x, y = zip(*points, strict=True)
+        self.figure.add_artist(Line2D(x, y, linewidth=0.4, color=FAINT, transform=self._points))
 
     def box(self, x: float, y: float, width: float, height: float, **options: Any) -> None:
         options = {"linewidth": 0, "transform": self._points, **options}

@@ -7,11 +7,10 @@ from matplotlib.axes import Axes
 
 from ...analysis.survival import SurvivalCurve, time_ticks
 from ...errors import InputError
+from ...views import outcomes
 from ...views.folders import Folder
-from ...views.view import Exploration
-from ...wording import p_value
-from ..methods import endpoint_name
-from ..subject import Subject
+from ...views.view import View
+from ...wording import p_equals
 from .sheet import Format, Sheet, fitted, render, width_of
 
 # In points.
@@ -29,29 +28,25 @@ _MOST_MARKS = 600
 _MOST_BANDS = 8
 
 
-def write_survival(subject: Subject, stream: IO[bytes], kind: Format) -> None:
-    if not subject.has_survival:
-        raise InputError("There are no survival curves: choose time and event columns first.")
-    curves = {folder: subject.shown.curve(folder) for folder in subject.described}
-    followed = {folder: curve for folder, curve in curves.items() if curve}
-    verdict = _verdict(subject.shown, subject.cuts["samples"])
-    render(lambda: _drawn(subject.shown, followed, verdict), stream, kind)
+def write_survival(view: View, stream: IO[bytes], kind: Format) -> None:
+    curves, verdict = outcomes.curves(view), _verdict(view)
+    render(lambda: _drawn(view, curves, verdict), stream, kind)
 
 
-def _drawn(shown: Exploration, curves: dict[Folder, SurvivalCurve], verdict: str) -> Sheet:
+def _drawn(view: View, curves: dict[Folder, SurvivalCurve], verdict: str) -> Sheet:
     titles = [fitted(folder.title, _LONGEST_TITLE) for folder in curves]
     left = _EDGE + max(_KEY + 4 + max(map(width_of, titles)) + 6, 54)
     table = _ABOVE + _PLOT_HEIGHT + _AXIS
     sheet = Sheet(left + _PLOT_WIDTH + _EDGE, table + len(curves) * _ROW + _EDGE, _DPI)
 
     last = max(float(curve.time[-1]) for curve in curves.values()) or 1.0
-    ticks = time_ticks(last, shown.cohort.roles.time_unit)
+    ticks = time_ticks(last, view.cohort.roles.time_unit)
     low, high = -0.035 * last, 1.035 * last
     axes = sheet.axes(left, _ABOVE, _PLOT_WIDTH, _PLOT_HEIGHT)
     for folder, curve in curves.items():
         _curve(axes, curve, folder.colour, last, band=len(curves) <= _MOST_BANDS)
     axes.set(xlim=(low, high), ylim=(0, 1.02))
-    _label(axes, shown, ticks)
+    _label(axes, view, ticks)
     sheet.text(left + _PLOT_WIDTH, _ABOVE / 2, verdict, ha="right")
 
     sheet.text(_EDGE, table - _ROW / 2, "Number at risk", weight="bold")
@@ -85,19 +80,20 @@ def _curve(axes: Axes, curve: SurvivalCurve, colour: str, last: float, *, band: 
     axes.plot(marks, curve.at(marks), "|", color=colour, markersize=3, markeredgewidth=0.4)
 
 
-def _label(axes: Axes, shown: Exploration, ticks: list[float]) -> None:
-    unit = shown.cohort.roles.time_unit
+def _label(axes: Axes, view: View, ticks: list[float]) -> None:
+    unit = view.cohort.roles.time_unit
     words = f"Time ({unit})" if unit else "Time"
-    axes.set_xlabel(words + (f", censored at {shown.horizon:g}" if shown.horizon else ""))
-    axes.set_ylabel(fitted(endpoint_name(shown.cohort), _PLOT_HEIGHT - 15) + " (%)")
+    axes.set_xlabel(
+        words + (f", censored at {view.choices.horizon:g}" if view.choices.horizon else "")
+    )
+    axes.set_ylabel(fitted(outcomes.endpoint_name(view.cohort), _PLOT_HEIGHT - 15) + " (%)")
     axes.set_xticks(ticks, [f"{tick:,.10g}" for tick in ticks])
     axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0", "25", "50", "75", "100"])
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _verdict(shown: Exploration, k: int) -> str:
+def _verdict(view: View) -> str:
     try:
-        p = p_value(shown.log_rank(k).p)
+        return f"Log-rank {p_equals(outcomes.log_rank(view).p)}"
     except InputError as error:
         return str(error)
-    return f"Log-rank p {p}" if p.startswith("<") else f"Log-rank p = {p}"

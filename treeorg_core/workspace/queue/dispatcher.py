@@ -1,6 +1,7 @@
-"""The server's side of every queue: it hands out waiting jobs and takes back lost ones."""
+"""The server's side of every queue: it hands out jobs, takes back lost ones, and clears up."""
 
 import logging
+import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,12 +12,12 @@ from filelock import FileLock, Timeout
 
 from ...errors import InputError
 from ...limits import positive_number
+from .. import disk
 from ..backlog import Backlog, Entry
-from ..jobs import Attempt
+from ..jobs import Attempt, Job
 from ..kinds import Lane
-from ..layout import DataFolder
+from ..layout import ID, JOB_ID, DataFolder, names_in
 from ..stored_cohort import waits_for_reading
-from . import housekeeping
 
 log = logging.getLogger("treeorg")
 
@@ -69,12 +70,12 @@ class Dispatcher:
         steps = [
             (self._deliver, _TICK_SECONDS),
             (self._take_back_silent, _REVIEW_SECONDS),
-            (lambda: housekeeping.sweep(data), _SWEEP_SECONDS),
+            (lambda: sweep(data), _SWEEP_SECONDS),
         ]
         self._threads = [repeating(step, pause, self._stopping) for step, pause in steps]
 
     def __enter__(self) -> Self:
-        housekeeping.clear_drafts(self._data)
+        clear_drafts(self._data)
         self._backlog.rebuild()
         for thread in self._threads:
             thread.start()
@@ -124,7 +125,7 @@ class Dispatcher:
         if unchanged * _REVIEW_SECONDS >= self._silence:
             log.warning("The worker of job %s fell silent", attempt.job.id)
             attempt.give_up("died")
-            housekeeping.sweep_scratch(self._data)
+            sweep_scratch(self._data)
         return pulse, unchanged + 1
 
 
@@ -153,3 +154,38 @@ def repeating(step: Callable[[], object], pause: float, stopping: Event) -> Thre
             stopping.wait(max(pause, _RETRY_SECONDS) if failing else pause)
 
     return Thread(target=loop, daemon=True)
+
+
+UPLOAD_LIFE_SECONDS = 24 * 3600
+
+_SCRATCH = re.compile(rf"{JOB_ID.pattern}\.[0-9]")
+
+
+def sweep(data: DataFolder) -> None:
+    """Safe while the server and its workers are busy."""
+    sweep_scratch(data)
+    for folder in (data.uploads, data.scratch):
+        for name in names_in(folder, ID):
+            with suppress(FileNotFoundError):
+                if time.time() - (folder / name).stat().st_mtime > UPLOAD_LIFE_SECONDS:
+                    disk.remove(folder / name)
+    for cohort_id in data.cohort_ids():
+        for folder in [data.cohort(cohort_id), *map(data.job, data.job_ids(cohort_id))]:
+            if (folder / disk.DELETED).exists():
+                disk.finish_deleting(folder)
+
+
+def sweep_scratch(data: DataFolder) -> None:
+    """Remove the half-written results of attempts that are over."""
+    for name in names_in(data.scratch, _SCRATCH):
+        job_id, number = name.split(".")
+        if not Attempt(Job(data, job_id), int(number)).is_wanted():
+            # Renamed first, so that a worker that was only slow cannot publish half of it.
+            with suppress(OSError):
+                disk.remove((data.scratch / name).rename(data.scratch / f"{job_id}.0"))
+
+
+def clear_drafts(data: DataFolder) -> None:
+    """Remove the uploads and imports that were under way when the last server died."""
+    for name in names_in(data.scratch, ID):
+        disk.remove(data.scratch / name)

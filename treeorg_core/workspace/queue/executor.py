@@ -125,8 +125,8 @@ def _warm_up() -> None:
     # A reading that runs meanwhile gives up the GIL at every step, and must get it back at once.
     sys.setswitchinterval(1e-4)
     try:
-        import_module("..tasks.organizing", __package__)
-        import_module("...organization.warmup", __package__).warm_up()
+        import_module("..tasks.runs", __package__)
+        import_module("...organization.organize", __package__).warm_up()
     except Exception:
         log.exception("The warm-up failed")
     finally:

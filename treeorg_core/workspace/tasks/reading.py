@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...cohorts.cohort import Cohort
-from ...cohorts.storage import save_cohort
+from ...cohorts.storage import load_cohort, save_cohort
 from ...export.tables import write_matrix, write_table
 from ...progress import Progress
 from ...reading.read import read_cohort
@@ -13,7 +13,6 @@ from ...runs.memory import limit_reading_to_memory
 from .. import disk
 from ..jobs import Job
 from ..records import FileKind
-from ..results import open_reading
 from ..uploads import file_in
 
 
@@ -21,7 +20,8 @@ def read(job: Job, out: Path, progress: Progress) -> None:
     limit_reading_to_memory()
     origin = job.request.details["origin"]
     if origin:
-        cohort = _read_onto(open_reading(Job(job.data, origin)), job, out / "origin", progress)
+        before = Job(job.data, origin).opened("cohort", load_cohort)
+        cohort = _read_onto(before, job, out / "origin", progress)
     else:
         cohort = _read(job, _paths(job, "matrix"), _paths(job, "clinical"), progress)
     progress("Saving", 1.0)

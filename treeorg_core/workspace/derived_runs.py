@@ -1,0 +1,119 @@
+"""Starting a run from others: merges, variants, and runs under their gene trees."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from ..cohorts.columns import find_column
+from ..cohorts.selection import kept_samples
+from ..errors import InputError
+from ..organization.batch_centring import batches_of
+from ..organization.refinement_result import classes_of
+from ..organization.settings import MAX_DENSE_ITEMS, Axis
+from ..runs.plan import Plan, RefineAll, RefineWithin, merged_back
+from ..views.folders import Place
+from .records import RunRecord
+from .store import Workspace
+from .stored_run import StoredRun
+
+_STRUCTURAL = ((0.0, 0.0), (0.0, -1.0), (0.0, 1.0), (-1.0, 0.0), (0.5, 0.0))
+"""The paper's α and β. Its sixth weighting is the data-driven one."""
+
+
+def start_refine_all(workspace: Workspace, run_id: str, cuts: dict[Axis, int]) -> str:
+    """`cuts` gives the number of folders on each axis that is to be refined."""
+    run, replaced = workspace.run(run_id), list[Place]()
+    for axis, k in cuts.items():
+        bounds = workspace.load_run(run_id).tree(axis).bounds(k).tolist()
+        replaced += [(axis, start, stop) for start, stop in pairwise(bounds)]
+    axes = "both" if len(cuts) > 1 else next(iter(cuts))
+    step = RefineAll(axes, cuts.get("samples"), cuts.get("features"))
+    return _start_merge(workspace, [run], run.plan.then(step), replaced)
+
+
+def start_refine_within(workspace: Workspace, run_id: str, column: str) -> str:
+    run, everyone = workspace.run(run_id), workspace.load_run(run_id).sample_tree.n_leaves
+    classes_of(workspace.load_cohort(run.cohort_id), column)
+    plan = run.plan.then(RefineWithin(column))
+    return _start_merge(workspace, [run], plan, [("samples", 0, everyone)])
+
+
+def start_merge_back(workspace: Workspace, run_id: str) -> str:
+    """Queue a copy of the whole run in which this refined folder has its new branch."""
+    line = workspace.lineage(run_id)[::-1]
+    if not can_merge_back(line[0].plan):
+        raise InputError("Only a folder refined along one axis can be merged back.")
+    top = line[0].plan.branches[0]
+    plan = merged_back([run.plan for run in line], top.axis)
+    return _start_merge(workspace, line, plan, [(top.axis, top.start, top.stop)])
+
+
+def can_merge_back(plan: Plan) -> bool:
+    """Genes refined within a sample folder belong to that folder's own tree, and the reverse."""
+    return len({branch.axis for branch in plan.branches}) == 1
+
+
+def start_batch_centred(workspace: Workspace, run_id: str, column: str) -> str:
+    """Queue the whole run again, with each gene centred within the batches of a column."""
+    run = workspace.lineage(run_id)[0]
+    clinical = workspace.load_cohort(run.cohort_id).clinical
+    column = find_column(column, clinical.columns)
+    batches_of(clinical[column][kept_samples(clinical, run.plan.selection)[0]])
+    method = "tree-metric" if run.plan.method == "unrecorded" else run.plan.method
+    return _start_once(workspace, run, replace(run.plan, batch=column, method=method, steps=()))
+
+
+def start_comparison(workspace: Workspace, run_id: str) -> list[str]:
+    """Queue the paper's six weightings, and average linkage where the cohort allows it."""
+    run = workspace.lineage(run_id)[0]
+    usual = replace(run.plan.settings, weighting="data", alpha=0.0, beta=0.0)
+    plain = Plan(selection=run.plan.selection, batch=run.plan.batch, settings=usual)
+    plans = [plain] + [
+        replace(plain, settings=replace(usual, weighting="structural", alpha=alpha, beta=beta))
+        for alpha, beta in _STRUCTURAL
+    ]
+    if max(workspace.load_run(run.id).values.shape) <= MAX_DENSE_ITEMS:
+        plans.append(replace(plain, method="average-linkage"))
+    return [_start_once(workspace, run, plan) for plan in plans]
+
+
+def start_external(workspace: Workspace, cohort_id: str, run_ids: Sequence[str]) -> str:
+    """Queue a run of the cohort under the gene trees of other runs, with the first's settings."""
+    runs = [workspace.run(run_id) for run_id in dict.fromkeys(run_ids)]
+    trees = tuple(
+        StoredRun(workspace.data, run.id).gene_tree(workspace.cohort(run.cohort_id).name)
+        for run in runs
+    )
+    settings = replace(runs[0].plan.settings, iterations=1)
+    return workspace.start(cohort_id, Plan(settings=settings, gene_trees=trees))
+
+
+def _start_once(workspace: Workspace, like: RunRecord, plan: Plan) -> str:
+    """Asking twice gives the run that is there."""
+    with workspace.lock:
+        cohort = workspace.cohort(like.cohort_id)
+        plan = replace(plan, reading=cohort.options)
+        for run in workspace.runs(cohort.id):
+            if run.plan == plan and run.job.is_usable and run.reading in (None, cohort.reading):
+                return run.id
+        return workspace.start(cohort.id, plan)
+
+
+def _start_merge(
+    workspace: Workspace, line: list[RunRecord], plan: Plan, replaced: list[Place]
+) -> str:
+    """The user's names pass on, but for those of branches within a folder that is replaced."""
+    whole = line[-1]
+    if whole.branch:
+        raise InputError("This is one refined folder. Go back to all samples first.")
+    run_id = workspace.start(whole.cohort_id, plan, [run.id for run in line])
+    names = {
+        (axis, start, stop): name
+        for (axis, start, stop), name in workspace.folder_names(whole.id).items()
+        if not any(
+            axis == other and first <= start and stop <= last and stop - start < last - first
+            for other, first, last in replaced
+        )
+    }
+    StoredRun(workspace.data, run_id).set_folder_names(names)
+    return run_id

@@ -1,0 +1,73 @@
+"""Jobs that make a run, or learn more about one."""
+
+from pathlib import Path
+
+from ...analysis.resampling import measure_stability
+from ...cohorts.cohort import Cohort
+from ...cohorts.storage import save_cohort
+from ...organization.insertion import insert
+from ...organization.settings import AXES
+from ...progress import Progress
+from ...runs.execute import execute
+from ...runs.memory import check_memory, check_plan_memory
+from ...runs.plan import Branch
+from ...runs.run import Run
+from ...runs.storage import save_insertion, save_run, save_stability
+from ...views.tiles import save_overview
+from ..jobs import Job
+from ..stored_cohort import StoredCohort
+from ..stored_run import StoredRun
+
+
+def make_run(job: Job, out: Path, progress: Progress) -> None:
+    stored, details = StoredRun(job.data, job.id), job.request.details
+    plan, earlier, cohort = stored.plan, [run.open() for run in stored.earlier()], None
+    if "reading" in details:
+        cohort = StoredCohort(job.data, job.cohort_id).open(details["reading"])
+    if earlier:
+        shape = {axis: len(earlier[0].ids(axis)) for axis in reversed(AXES)}
+        if isinstance(step := plan.steps[-1], Branch):
+            shape[step.axis] = step.stop - step.start
+        check_memory(plan.settings, *shape.values())
+    elif cohort:
+        check_plan_memory(plan, cohort)
+    run = execute(plan, cohort, {each.plan: each for each in earlier}, progress)
+    progress("Saving", 1.0)
+    save_run(run, out)
+    save_overview(run, out)
+
+
+def resample_run(job: Job, out: Path, progress: Progress) -> None:
+    save_stability(measure_stability(_parent(job), progress=progress), out)
+
+
+def insert_cohort(job: Job, out: Path, progress: Progress) -> None:
+    """The result can be exported without the other cohort."""
+    details = job.request.details
+    cohort = StoredCohort(job.data, details["cohort"]).open()
+    insertion = insert(
+        _parent(job),
+        cohort,
+        other_platform=details["other_platform"],
+        symbols=StoredCohort(job.data, job.cohort_id).open().symbols().to_dict(),
+        progress=progress,
+    )
+    save_insertion(insertion, out)
+    save_cohort(_outcomes_only(cohort), out)
+
+
+def _parent(job: Job) -> Run:
+    run = StoredRun(job.data, str(job.request.parent)).open()
+    check_memory(run.settings, *run.values.shape)
+    return run
+
+
+def _outcomes_only(cohort: Cohort) -> Cohort:
+    """Of another cohort's patients, the run keeps no more than its figures show."""
+    roles, survival = cohort.roles, cohort.survival()
+    columns = list(dict.fromkeys(filter(None, (roles.label, roles.time, roles.event))))
+    clinical = cohort.clinical[columns].copy()
+    if survival is not None:
+        # Which of a patient's samples counts was settled by columns that are not kept.
+        clinical[roles.time] = clinical[roles.time].where(clinical.index.isin(survival.index))
+    return Cohort(values=cohort.values.iloc[:0], clinical=clinical, roles=roles)
