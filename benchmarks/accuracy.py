@@ -26,7 +26,6 @@ from panel import (
 from sklearn.metrics import adjusted_rand_score
 
 import treeorg_core as tc
-from treeorg_core.analysis.scores import score_folders
 from treeorg_core.builders import builders, graph
 from treeorg_core.builders.metrics import CorrelationMetric, L1Metric, Metric
 from treeorg_core.builders.ward import ward_tree
@@ -45,7 +44,12 @@ def folders_of(cohort: Cohort, **options: object) -> pd.Series:
 
 def log_rank(cohort: Cohort, folders: pd.Series | np.ndarray) -> float | None:
     folders = pd.Series(folders, cohort.values.columns)
-    return score_folders(folders, None, cohort.survival()).get("logrank_p")
+    if (survival := cohort.survival()) is None:
+        return None
+    try:
+        return tc.log_rank(survival["time"], survival["event"], folders.reindex(survival.index)).p
+    except tc.InputError:
+        return None
 
 
 def stability(cohort: Cohort, folders: pd.Series) -> float:

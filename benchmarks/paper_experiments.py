@@ -16,8 +16,10 @@ from pathlib import Path
 import pandas as pd
 
 import treeorg_core as tc
-from treeorg_core.analysis.scores import score_folders
 from treeorg_core.cohorts.options import Selection
+from treeorg_core.runs.run import as_run
+from treeorg_core.views import outcomes
+from treeorg_core.views.view import View
 
 ROOT = Path(__file__).parent.parent
 COHORTS = Path(os.environ.get("TREEORG_SHARED", ROOT.parent / "shared")) / "cohorts"
@@ -71,9 +73,7 @@ def cohort(name: str) -> tc.Cohort:
 
 
 def scored(result: tc.Organization | tc.Insertion, name: str) -> str:
-    found = score_folders(
-        result.sample_folders(FOLDERS), cohort(name).labels(), cohort(name).survival()
-    )
+    found = outcomes.scores(View.of(as_run(result), cohort(name)).cut(samples=FOLDERS))
     return scores_text(*(found[key] for key in ("ri", "ari", "vi", "logrank_p")))
 
 

@@ -17,7 +17,7 @@ import psutil
 
 from tests.processes import Redis, Server, cluster_worker, executors, free_port, until
 from tests.workspace.helpers import assert_same_result
-from treeorg_core.organization.organize import organize
+from treeorg_core import organize
 from treeorg_core.workspace.jobs import Job
 from treeorg_core.workspace.store import Workspace
 
@@ -118,7 +118,7 @@ def check(workspace, cohort_id, promised):
     assert set(promised) <= {run.id for run in runs}, "a job was lost"
     for run in runs:
         assert run.job.state == "done", run.job
-        assert_same_result(workspace.load_run(run.id), undisturbed(run.settings.seed))
+        assert_same_result(workspace.load_run(run.id), undisturbed(run.plan.settings.seed))
     again = sum(len(Job(workspace.data, run.id).attempts()) > 1 for run in runs)
     print(f"{len(runs)} jobs done, {again} on a second try, all equal to undisturbed runs")
 

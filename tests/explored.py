@@ -15,7 +15,8 @@ import pytest
 import treeorg_core as tc
 from treeorg_core.cohorts.options import Roles
 from treeorg_core.organization.settings import Settings
-from treeorg_core.views.view import Exploration
+from treeorg_core.runs.run import as_run
+from treeorg_core.views.view import View
 
 AWKWARD = [
     *("=1+1", "<b>x</b>", "$x^2$", "007", "7", "1E5", "NA", "SEPT2", "@a", "-b", "'=c"),
@@ -43,15 +44,18 @@ def given_run(values, folders, modules=None):
     )
 
 
+def view_of(result, cohort=None, **cuts):
+    return View.of(as_run(result), cohort or tc.Cohort(values=result.values)).cut(**cuts)
+
+
 def explored(folders, clinical, horizon=None, **roles):
     """Noise in the given folders, beside clinical columns in the same order."""
     samples = [f"s{number}" for number in range(len(folders))]
     noise = np.random.default_rng(0).normal(size=(6, len(samples)))
     values = pd.DataFrame(noise, list("abcdef"), samples)
     cohort = tc.Cohort(values=values, clinical=pd.DataFrame(clinical).set_axis(samples))
-    return Exploration(
-        given_run(values, folders), cohort.with_roles(Roles(**roles)), horizon=horizon
-    )
+    view = view_of(given_run(values, folders), cohort.with_roles(Roles(**roles)))
+    return view.cut(samples=len(set(folders))).choose(horizon=horizon)
 
 
 def benjamini_hochberg(p):

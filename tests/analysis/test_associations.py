@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 import treeorg_core as tc
-from treeorg_core.analysis.associations import clinical_associations
+from treeorg_core.views.tables import folder_associations
 
 from ..explored import benjamini_hochberg, explored
 
 
 def first_folder(sizes, clinical, **roles):
     shown = explored(np.repeat([0, 1], sizes), clinical, **roles)
-    return clinical_associations(shown, shown.folders("samples", 2)[0]).set_index("variable")
+    return folder_associations(shown, shown.folders()[0]).set_index("variable")
 
 
 def fisher(hits, size, total, n):
@@ -73,6 +73,6 @@ def test_noise_is_rarely_significant_and_q_corrects_for_it():
 
 def test_the_library_tests_every_folder():
     shown = explored(np.repeat([0, 1, 2], 10), {"er": [*"+" * 10, *"-" * 20]})
-    table = tc.clinical_associations(shown.result, shown.cohort, 3)
+    table = tc.clinical_associations(shown.run, shown.cohort, 3)
     assert table["folder"].tolist() == [1, 2, 3]
     assert table["p"][0] == pytest.approx(1 / comb(30, 10))

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 from scipy.stats import norm
 
 import treeorg_core as tc
-from treeorg_core.analysis.hazards import folder_hazard, pairwise_log_rank
+from treeorg_core.views.outcomes import folder_hazard, pairwise_log_rank
 
 from ..explored import benjamini_hochberg, explored
 
@@ -27,7 +27,7 @@ def explore(horizon=None, **changes):
 
 def hazard_of_first(*covariates, **changes):
     shown = explore(**changes)
-    return folder_hazard(shown, shown.folders("samples", 3)[0], covariates=covariates)
+    return folder_hazard(shown.choose(covariates=covariates), shown.folders()[0].node)
 
 
 def cox_by_definition(time, event, *terms):
@@ -61,7 +61,7 @@ def numbers(hazard):
 
 
 def test_pairwise_tests_agree_with_lifelines():
-    table = pairwise_log_rank(explore(), 3)
+    table = pairwise_log_rank(explore())
     assert (table["first"] + table["second"]).tolist() == ["12", "13", "23"]
     for row in table.itertuples():
         a, b = (int(number) - 1 == FOLDERS for number in (row.first, row.second))
@@ -74,7 +74,7 @@ def test_pairs_without_events_or_a_group_are_left_out():
         [1, 2, 5, 5, 6, 6, 7], [1, 1, 0, 0, 0, 0, 1], [10, 10, 2, 2, 3, 3, None]
     )
     assert table[["first", "second"]].to_numpy().tolist() == [[2, 10], [3, 10]]
-    assert pairwise_log_rank(explore(), 1).empty
+    assert pairwise_log_rank(explore().cut(samples=1)).empty
 
 
 def test_a_hazard_ratio_maximises_the_partial_likelihood():
@@ -93,9 +93,9 @@ def test_covariates_are_adjusted_for_among_those_who_have_them():
 
 def test_a_folder_against_its_sibling_leaves_out_the_rest():
     shown = explore(horizon=15)
-    hazard = folder_hazard(shown, shown.folders("samples", 3)[1], against="sibling")
+    hazard = folder_hazard(shown.choose(against="sibling"), shown.folders()[1].node)
     pair, seen = FOLDERS > 0, EVENT & (TIME <= 15)
-    assert [folder.size for folder in shown.folders("samples", 2)] == [50, 100]
+    assert [folder.size for folder in shown.cut(samples=2).folders()] == [50, 100]
     assert numbers(hazard) == cox_by_definition(
         TIME.clip(max=15)[pair], seen[pair], FOLDERS[pair] == 1
     )

@@ -4,9 +4,11 @@ import pytest
 from scipy import stats
 
 import treeorg_core as tc
-from treeorg_core.analysis.scores import score_folders
 from treeorg_core.analysis.survival import time_ticks
+from treeorg_core.views.outcomes import scores
 from treeorg_core.wording import p_value
+
+from ..explored import explored
 
 
 @pytest.fixture(scope="module")
@@ -85,9 +87,13 @@ def test_input_that_lifelines_would_misread_is_refused(time, event, groups, caus
 
 
 def test_scores_that_cannot_be_had_are_left_out():
-    folders = pd.Series([1, 1, 2, 2], index=list("abcd"))
-    no_events = pd.DataFrame({"time": 1.0, "event": False}, index=folders.index)
-    assert score_folders(folders, folders.astype(str), no_events) == {"ri": 1, "ari": 1, "vi": 0}
+    clinical = {"kind": list("aabb"), "time": 1.0, "event": [0, 0, 0, 1]}
+    roles = {"label": "kind", "time": "time", "event": "event", "event_values": ("1",)}
+    assert scores(explored([0, 0, 1, 1], clinical, horizon=0.5, **roles)) == {
+        "ri": 1,
+        "ari": 1,
+        "vi": 0,
+    }
 
 
 def test_time_ticks_are_round_in_their_unit():

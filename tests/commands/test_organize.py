@@ -60,7 +60,7 @@ def test_a_second_run_leaves_nothing_of_the_first_and_all_of_the_users(organize,
     (tmp_path / "out/mine.tsv").write_text("kept")
     assert organize("--folders", "1") == 0
     names = {path.name for path in (tmp_path / "out").iterdir()}
-    assert names == {*TABLES, "report.html", "organization", "mine.tsv"}
+    assert names == {*TABLES, "report.html", "plan.json", "organization", "mine.tsv"}
     assert list(table("folders").columns) == ["folder", "size"]
     assert table("markers").empty
 
@@ -105,9 +105,9 @@ def test_a_time_cutoff_censors_the_log_rank_test(organize, tmp_path):
 def test_the_reports_command_repeats_the_run(organize, tmp_path, flags):
     if "first" in flags:
         assert organize("--genes", "40", out="first") == 0
-    assert organize(*flags) == 0
+    assert organize(*flags, "--all-tables") == 0
     again = repeat((tmp_path / "out/report.html").read_bytes(), tmp_path)
-    for name in (*TABLES, "report.html"):
+    for name in (*TABLES, "report.html", "plan.json"):
         assert (again / name).read_bytes() == (tmp_path / "out" / name).read_bytes(), name
 
 

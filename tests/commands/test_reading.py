@@ -5,7 +5,11 @@ import pytest
 
 from treeorg_core import InputError
 from treeorg_core.cohorts.options import Roles
-from treeorg_core.commands.reading import add_reading_arguments, read_from_arguments
+from treeorg_core.commands.reading import (
+    add_reading_arguments,
+    given_selection,
+    read_from_arguments,
+)
 
 from ..reading.tables import text
 
@@ -19,7 +23,8 @@ def run(write, tmp_path, monkeypatch):
     def run(line):
         parser = argparse.ArgumentParser()
         add_reading_arguments(parser)
-        return read_from_arguments(parser.parse_args(shlex.split(line)), None)
+        args = parser.parse_args(shlex.split(line))
+        return read_from_arguments(args, None).select(given_selection(args))
 
     return run
 

@@ -7,10 +7,9 @@ import pytest
 
 import treeorg_core as tc
 from treeorg_core.cohorts.options import Roles
-from treeorg_core.export.downloads import DOWNLOADS, Subject
-from treeorg_core.views.view import Exploration
+from treeorg_core.export.downloads import DOWNLOADS
 
-from ..explored import AWKWARD, given_run
+from ..explored import AWKWARD, given_run, view_of
 from ..planted import planted_cohort
 
 
@@ -33,10 +32,9 @@ def subject():
     ).with_roles(Roles(label="<i>kind</i>", time="os_months", event="os_event", time_unit="months"))
     result = given_run(values, subtypes, modules)
     names = {("samples", 0, 12): r"$\bad{$ <b>&", ("features", 10, 20): "=cycle"}
+    view = view_of(result, cohort, samples=3, features=3)
     return replace(
-        Subject.of(result, cohort, {"samples": 3, "features": 3}),
-        shown=Exploration(result, cohort, names=names),
-        tracks=["<i>kind</i>", "age"],
+        view.choose(names=tuple(names.items()), tracks=("<i>kind</i>", "age")),
         title="<u>cohort</u>",
         gene_sets={"<s>module</s>": tuple(values.index[modules == 0])},
     )
@@ -44,9 +42,9 @@ def subject():
 
 @pytest.fixture(scope="session")
 def download(subject):
-    def content(name, **changes):
+    def content(name, view=subject, **choices):
         stream = io.BytesIO()
-        DOWNLOADS[name].write(replace(subject, **changes), stream)
+        DOWNLOADS[name].write(view.choose(**choices), stream)
         return stream.getvalue()
 
     return content

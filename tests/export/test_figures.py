@@ -12,7 +12,6 @@ from PIL import Image
 
 import treeorg_core as tc
 from treeorg_core.views import colours
-from treeorg_core.views.view import Exploration
 from treeorg_core.wording import p_value
 
 from ..explored import AWKWARD, given_run
@@ -42,10 +41,9 @@ def test_users_text_is_drawn_as_it_is(download):
     assert named | {"30", "80", "missing", "value"} <= set(drawn)
 
 
-def test_a_control_character_leaves_the_svg_readable(download, subject):
-    names = {("samples", 0, 12): "a\x00b\x1b\nc"}
-    shown = Exploration(subject.shown.result, subject.shown.cohort, names=names)
-    assert "Folder 1: a b  c" in texts(download("survival.svg", shown=shown))
+def test_a_control_character_leaves_the_svg_readable(download):
+    names = ((("samples", 0, 12), "a\x00b\x1b\nc"),)
+    assert "Folder 1: a b  c" in texts(download("survival.svg", names=names))
 
 
 def test_every_cell_is_in_the_vector_files_in_leaf_order(chequered, tmp_path):
@@ -83,25 +81,24 @@ def test_folders_and_tracks_have_the_pages_colours(download, subject):
     for folder in subject.folders():
         assert f"fill: {folder.colour.lower()}".encode() in heatmap
         assert f"stroke: {folder.colour.lower()}".encode() in survival
-    track, strip = subject.shown.label_track, pictures(heatmap)[1][0]
+    track, strip = subject.label_track, pictures(heatmap)[1][0]
     np.testing.assert_array_equal(
         strip[:: len(strip) // 36], colours.rgb(track.colours)[track.codes]
     )
 
 
 def test_the_survival_plot_has_the_test_and_the_numbers_at_risk(download, subject):
-    drawn, clinical = texts(download("survival.svg")), subject.shown.cohort.clinical
+    drawn, clinical = texts(download("survival.svg")), subject.cohort.clinical
     ticks = [float(text) for text in drawn[: drawn.index("Time (months)")]]
     for folder in subject.folders():
-        times, row = clinical["os_months"][subject.shown.members(folder)], drawn.index(folder.title)
+        times, row = clinical["os_months"][subject.members(folder)], drawn.index(folder.title)
         assert drawn[row + 1 :][: len(ticks)] == [str((times >= tick).sum()) for tick in ticks]
     test = tc.log_rank(clinical["os_months"], clinical["os_event"], clinical["<i>kind</i>"])
     assert {f"Log-rank p = {p_value(test.p)}", "Overall survival (%)"} <= set(drawn)
 
 
-def test_a_plot_without_events_says_why_it_has_no_test(download, subject):
-    shown = Exploration(subject.shown.result, subject.shown.cohort, horizon=0.5)
-    drawn = texts(download("survival.svg", shown=shown))
+def test_a_plot_without_events_says_why_it_has_no_test(download):
+    drawn = texts(download("survival.svg", horizon=0.5))
     assert {"There are no events, so there is no test.", "Time (months), censored at 0.5"} <= set(
         drawn
     )
@@ -124,7 +121,7 @@ def test_threads_and_the_users_style_change_nothing(download):
         assert matplotlib.rcParams["font.size"] == 30
 
 
-def test_the_scale_and_its_range_are_the_users(download, subject):
-    svg = download("heatmap.svg", colour_scale="purple-orange", colour_limit=0.25)
+def test_the_scale_and_its_range_are_the_users(download):
+    svg = download("heatmap.svg", scale="purple-orange", limit=0.25)
     assert {"−0.25", "0.25"} <= set(texts(svg))
     assert (pictures(svg)[0] == colours.rgb(["#2D004B"])).all(axis=2).mean() > 0.1

@@ -3,13 +3,12 @@ from dataclasses import replace
 import pytest
 
 import treeorg_core as tc
-from treeorg_core.analysis import cautions
 from treeorg_core.export.methods import methods_paragraph
-from treeorg_core.organization.baseline import average_linkage
-from treeorg_core.organization.settings import Settings
-from treeorg_core.views.view import Exploration
+from treeorg_core.runs.execute import execute
+from treeorg_core.runs.plan import Plan
+from treeorg_core.views import cautions
 
-from ..explored import AWKWARD, page_parts
+from ..explored import AWKWARD, page_parts, view_of
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +17,7 @@ def page(download):
 
 
 def about(subject, result, **options):
-    return replace(subject, shown=Exploration(result, subject.shown.cohort, **options))
+    return view_of(result, subject.cohort, samples=3, features=3).choose(**options)
 
 
 def test_the_report_needs_no_network(page):
@@ -41,7 +40,7 @@ def test_the_cautions_and_versions_are_there(page):
 
 
 def test_the_methods_say_what_was_done_and_no_more(subject):
-    cohort = subject.shown.cohort
+    cohort = subject.cohort
     result = tc.organize(
         cohort, preset="paper", weighting="structural", beta=-1, iterations=3, genes=25
     )
@@ -50,7 +49,7 @@ def test_the_methods_say_what_was_done_and_no_more(subject):
         assert words in text
     assert not any(words in text for words in ("Ward", "data-driven", "stability", "log2"))
 
-    text = methods_paragraph(about(subject, average_linkage(cohort, Settings())))
+    text = methods_paragraph(about(subject, execute(Plan(method="average-linkage"), cohort)))
     assert "average linkage" in text
     assert "bi-organized" not in text
 
@@ -58,25 +57,25 @@ def test_the_methods_say_what_was_done_and_no_more(subject):
 def test_refining_is_told_after_organizing_and_labels_that_shaped_the_tree_are_owned(
     subject, download
 ):
-    cohort = subject.shown.cohort
+    cohort = subject.cohort
     merged = about(subject, tc.refine_classes(tc.organize(cohort), cohort.labels()).organization)
     text = methods_paragraph(merged)
-    assert text.index("standardised") < text.index("bi-organized") < text.index("merged")
-    assert cautions.UNSUPERVISED not in download("report.html", shown=merged.shown).decode()
+    assert text.index("standardised") < text.index("bi-organized") < text.index("the top folders")
+    assert cautions.UNSUPERVISED not in download("report.html", merged).decode()
 
 
 def test_a_batch_effect_is_warned_of(subject, download):
-    cohort = subject.shown.cohort
+    cohort = subject.cohort
     cohort = replace(cohort, clinical=cohort.clinical.assign(plate=cohort.labels()))
-    report = download("report.html", shown=Exploration(subject.shown.result, cohort))
+    report = download("report.html", replace(subject, cohort=cohort, memo={}))
     assert "The folders follow “plate”" in report.decode()
 
 
 def test_classes_refined_on_another_gene_tree_are_warned_of_beside_the_scores(subject, download):
-    cohort = subject.shown.cohort
+    cohort = subject.cohort
     external = tc.organize_external(cohort, tc.organize(cohort))
-    assert about(subject, external).is_unsupervised
+    assert not external.plan.is_supervised
     merged = about(subject, tc.refine_classes(external, cohort.labels()).organization)
-    top = download("report.html", shown=merged.shown).decode().partition("<h2")[0]
+    top = download("report.html", merged).decode().partition("<h2")[0]
     assert "is no evidence" in top
     assert cautions.UNSUPERVISED not in top

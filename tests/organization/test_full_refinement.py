@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import treeorg_core as tc
-from treeorg_core.organization.refinement_result import load_refinement, save_refinement
+from treeorg_core.runs.storage import save_run
 from treeorg_core.transforms.haar import haar_transform
 
 from ..planted import as_sets, planted_cohort
@@ -137,9 +137,10 @@ def test_six_samples_can_be_refined_or_are_told_why_not():
 
 
 def test_local_trees_and_scores_are_stored(refinement, tmp_path):
-    assert load_refinement(refinement.organization, tmp_path) is None
-    save_refinement(refinement, tmp_path)
-    loaded = load_refinement(refinement.organization, tmp_path)
+    save_run(replace(refinement.organization, refined_axes={}), tmp_path / "plain")
+    assert tc.load_run(tmp_path / "plain").refinement is None
+    save_run(refinement.organization, tmp_path)
+    loaded = tc.load_run(tmp_path).refinement
     assert loaded.summary() == refinement.summary()
     for before, after in zip(refinement.local_trees(), loaded.local_trees(), strict=True):
         np.testing.assert_array_equal(after.levels, before.levels)

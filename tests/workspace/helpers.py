@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from treeorg_core.organization.settings import Settings
-from treeorg_core.workspace.records import Branch
+from treeorg_core.runs.plan import Branch
 
 from ..planted import planted_cohort
 from ..processes import until
@@ -57,7 +57,7 @@ def running(workspace, run_id):
 def largest_folder(workspace, run_id, axis="samples", k=2):
     bounds = workspace.load_run(run_id).tree(axis).bounds(k).tolist()
     number = int(np.argmax(np.diff(bounds)))
-    return Branch(axis, bounds[number], bounds[number + 1], f"Folder {number + 1}", k, k)
+    return Branch(axis, bounds[number], bounds[number + 1], str(number + 1), k, k)
 
 
 def assert_same_result(one, other):

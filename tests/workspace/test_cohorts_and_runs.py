@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from treeorg_core import organize
 from treeorg_core.cohorts.options import ReadOptions, Roles, Selection
 from treeorg_core.errors import InputError
-from treeorg_core.organization.organize import organize
 from treeorg_core.organization.settings import Settings
-from treeorg_core.workspace import archive
+from treeorg_core.runs.storage import RUN_FILES
 from treeorg_core.workspace.follow_ups import start_insertion
+from treeorg_core.workspace.kinds import COHORT_FILES
 from treeorg_core.workspace.records import NotFound, Unreadable
 from treeorg_core.workspace.store import Workspace
 
@@ -48,7 +49,7 @@ def test_a_run_takes_its_settings_and_selection(workspace):
         workspace, workspace.start_run(add_planted(workspace, CLINICAL), settings, selection)
     )
     assert workspace.load_run(run_id).values.shape == (30, 32)
-    assert (workspace.run(run_id).settings, workspace.run(run_id).selection) == (
+    assert (workspace.run(run_id).plan.settings, workspace.run(run_id).plan.selection) == (
         settings,
         selection,
     )
@@ -252,13 +253,13 @@ class TestExport:
     def test_can_be_refined_and_organized_again(self, workspace, run_id, exported):
         copy = workspace.run(self.bring(workspace, exported))
         done(workspace, workspace.start_refinement(copy.id, largest_folder(workspace, copy.id)))
-        again = done(workspace, workspace.start_run(copy.cohort_id, copy.settings))
+        again = done(workspace, workspace.start_run(copy.cohort_id, copy.plan.settings))
         assert_same_result(workspace.load_run(again), workspace.load_run(run_id))
 
     def test_leaves_out_no_stored_file(self, workspace, run_id):
         reading = workspace.cohort(workspace.run(run_id).cohort_id).reading
-        for job_id, listed in ((run_id, archive.RUN_FILES), (reading, archive.COHORT_FILES)):
-            stored = {path.name for path in workspace.result_folder(job_id).iterdir()}
+        for job_id, listed in ((run_id, RUN_FILES), (reading, COHORT_FILES)):
+            stored = {path.name for path in (workspace.data.job(job_id) / "result").iterdir()}
             assert stored - {"outcome.json"} <= set(listed)
 
     def test_names_inside_it_never_become_paths(self, exported, idle, tmp_path):

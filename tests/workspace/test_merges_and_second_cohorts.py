@@ -5,8 +5,7 @@ import pytest
 
 import treeorg_core as tc
 from treeorg_core.organization.settings import Settings
-from treeorg_core.workspace import follow_ups as second_cohort
-from treeorg_core.workspace import merges
+from treeorg_core.workspace import derived_runs, follow_ups
 
 from ..planted import as_sets
 from ..processes import until
@@ -54,10 +53,12 @@ def test_a_merged_run_outlives_its_source_and_travels_with_its_local_trees(works
     folder, part = (largest_folder(workspace, run, k=k) for k in (3, 40))
     for named in (folder, part):
         workspace.name_folder(run, "samples", named.start, named.stop, "basal")
-    merged = done(workspace, merges.start_refine_all(workspace, run, "both", 3, 2))
+    merged = done(
+        workspace, derived_runs.start_refine_all(workspace, run, {"samples": 3, "features": 2})
+    )
     assert workspace.folder_names(merged) == {("samples", folder.start, folder.stop): "basal"}
     workspace.delete_run(run)
-    found = merges.refinement_of(workspace, reimported(workspace, merged))
+    found = workspace.load_run(reimported(workspace, merged)).refinement
     assert_same_result(found.organization, expected.organization)
     assert found.summary() == expected.summary()
     assert [tree.order.tolist() for tree in found.local_trees("features")] == [
@@ -66,51 +67,51 @@ def test_a_merged_run_outlives_its_source_and_travels_with_its_local_trees(works
 
 
 def test_the_classes_of_a_column_are_refined(workspace, run):
-    merged = done(workspace, merges.start_refine_within(workspace, run, "er"))
+    merged = done(workspace, derived_runs.start_refine_within(workspace, run, "er"))
     assert as_sets(workspace.load_run(merged).sample_folders(2)) == as_sets(SUBTYPES == 0)
     assert workspace.run(merged).method == "refined within er"
     with pytest.raises(tc.InputError, match="no column"):
-        merges.start_refine_within(workspace, run, "stage")
+        derived_runs.start_refine_within(workspace, run, "stage")
 
 
 def test_a_folder_within_a_folder_merges_back_into_a_new_whole_run(workspace, run):
     inner = refined(workspace, refined(workspace, run))
-    merged = done(workspace, merges.start_merge_back(workspace, inner))
+    merged = done(workspace, derived_runs.start_merge_back(workspace, inner))
     whole, part = workspace.load_run(merged), workspace.load_run(inner)
     in_order = whole.ids("samples")[whole.sample_tree.order]
     expected = part.ids("samples")[part.sample_tree.order]
     assert in_order[in_order.isin(expected)].equals(expected)
     assert len(in_order) == 48
-    assert (workspace.run(merged).parent_id, merges.refinement_of(workspace, run)) == (None, None)
+    assert (workspace.run(merged).parent_id, workspace.load_run(run).refinement) == (None, None)
     for other in (run, refined(workspace, inner, "features")):
         with pytest.raises(tc.InputError, match="along one axis"):
-            merges.start_merge_back(workspace, other)
+            derived_runs.start_merge_back(workspace, other)
 
 
 def test_an_external_run_outlives_the_cohort_of_its_gene_tree(workspace, run, second):
-    external = done(workspace, second_cohort.start_external(workspace, second, [run]))
+    external = done(workspace, derived_runs.start_external(workspace, second, [run]))
     workspace.delete_cohort(workspace.run(run).cohort_id)
     copy = reimported(workspace, external)
     assert as_sets(workspace.load_run(copy).sample_folders(3)) == as_sets(SUBTYPES)
-    assert workspace.run(copy).settings == workspace.load_run(copy).settings
+    assert workspace.run(copy).plan.settings == workspace.load_run(copy).settings
     assert workspace.run(copy).method == "gene tree of matrix.tsv"
 
 
 def test_placed_samples_travel_with_the_run_and_go_with_their_cohort(workspace, run, second):
-    job = second_cohort.start_insertion(workspace, run, second, other_platform=False)
+    job = follow_ups.start_insertion(workspace, run, second, other_platform=False)
     until(lambda: workspace.job(job).finished)
     labels = workspace.load_cohort(second).labels()
     copy = reimported(workspace, run)
     workspace.delete_cohort(second)
-    assert second_cohort.insertions(workspace, run) == []
-    (record,) = second_cohort.insertions(workspace, copy)
-    placed = second_cohort.open_insertion(workspace, record)
+    assert workspace.jobs_of(run, "insert") == []
+    (record,) = workspace.jobs_of(copy, "insert")
+    insertion, cohort = follow_ups.open_insertion(workspace, copy, record)
     expected = workspace.load_run(run).sample_folders(3)
-    assert placed.insertion.sample_folders(3).tolist() == expected.tolist()
-    pd.testing.assert_series_equal(placed.cohort.labels(), labels, check_names=False)
-    assert (list(placed.cohort.clinical), placed.cohort.values.size) == (["subtype"], 0)
+    assert insertion.sample_folders(3).tolist() == expected.tolist()
+    pd.testing.assert_series_equal(cohort.labels(), labels, check_names=False)
+    assert (list(cohort.clinical), cohort.values.size) == (["subtype"], 0)
 
-    second_cohort.remove_insertion(workspace, copy, record.id)
-    assert second_cohort.insertions(workspace, copy) == []
+    follow_ups.remove_insertion(workspace, copy, record.id)
+    assert workspace.jobs_of(copy, "insert") == []
     with pytest.raises(tc.InputError):
-        second_cohort.remove_insertion(workspace, copy, run)
+        follow_ups.remove_insertion(workspace, copy, run)

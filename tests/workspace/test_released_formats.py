@@ -5,7 +5,6 @@ import shutil
 
 import pytest
 
-from treeorg_core.workspace.findings import Findings
 from treeorg_core.workspace.queue.local import WorkerPool
 from treeorg_core.workspace.store import Workspace
 
@@ -30,9 +29,8 @@ def test_an_old_data_folder_opens_and_its_work_goes_on(release, tmp_path):
     workspace = Workspace(shutil.copytree(release / "data", tmp_path / "data"))
     assert describe(workspace, expected["run"]) == expected["seen"]
     assert {run: describe(workspace, run) for run in expected["others"]} == expected["others"]
-    findings = Findings(workspace)
-    (sets,) = findings.gene_set_files()
-    assert set(findings.gene_sets(sets.id)["SET"]) == set(VALUES.index[:9])
+    (sets,) = workspace.gene_sets.listed()
+    assert set(workspace.gene_sets.load(sets.id)["SET"]) == set(VALUES.index[:9])
     with WorkerPool(workspace.data.root, 1):
         assert workspace.load_run(done(workspace, expected["waiting"])).settings.preset == "paper"
         branch = largest_folder(workspace, expected["run"])

@@ -17,9 +17,9 @@ import pytest
 
 from treeorg_core.errors import InputError
 from treeorg_core.organization.settings import Settings
-from treeorg_core.workspace import backlog
+from treeorg_core.workspace import backlog, disk
 from treeorg_core.workspace.jobs import Job, seal
-from treeorg_core.workspace.queue import dispatcher as housekeeping
+from treeorg_core.workspace.queue import dispatcher
 from treeorg_core.workspace.queue.local import LocalQueue
 from treeorg_core.workspace.queue.logs import DiscreetFormatter
 from treeorg_core.workspace.records import NotFound, QueueFull, Unreadable
@@ -44,7 +44,7 @@ def test_unknown_and_malformed_ids_are_not_found(idle, bad):
         idle.runs,
         idle.run,
         idle.load_run,
-        idle.result_folder,
+        idle.lineage,
     )
     changing = (
         idle.cancel,
@@ -97,8 +97,8 @@ def test_a_sweep_takes_abandoned_uploads_and_nothing_else(idle):
     foreign = idle.data.uploads / "notes"
     foreign.mkdir()
     for path in (old, foreign):
-        os.utime(path, (0, time.time() - housekeeping.UPLOAD_LIFE_SECONDS - 60))
-    housekeeping.sweep(idle.data)
+        os.utime(path, (0, time.time() - dispatcher.UPLOAD_LIFE_SECONDS - 60))
+    dispatcher.sweep(idle.data)
     assert set(idle.data.uploads.iterdir()) == {fresh, foreign}
 
 
@@ -107,7 +107,7 @@ def test_a_deletion_cut_short_stays_deleted_and_is_finished_by_a_sweep(idle, job
     (folder / "cohort.json").rename(folder / "deleted")
     assert idle.cohorts() == []
     assert job.claim() is None
-    housekeeping.sweep(idle.data)
+    dispatcher.sweep(idle.data)
     assert stored_paths(idle) == []
 
 
@@ -122,7 +122,7 @@ def test_the_data_folder_is_private_unless_it_has_other_uses(tmp_path):
 
 
 def test_a_newer_format_is_refused_and_left_as_it_is(idle, job):
-    newer = json.dumps({"format_version": 2})
+    newer = json.dumps({"format_version": disk.FORMAT_VERSION + 1})
     (job.folder / "job.json").write_text(newer)
     assert "newer treeorg" in idle.run(job.id).job.error
     (idle.data.cohort(job.cohort_id) / "cohort.json").write_text(newer)

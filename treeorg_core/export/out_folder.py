@@ -23,11 +23,11 @@ from .other_tools import LOCAL_TREE_FILES
 from .tables import write_table
 
 _SYMBOLS = "symbols.json"
-# Scripts may rely on these columns coming first.
+# Scripts rely on these columns, so the further ones come only with all the tables.
 _USUAL_TABLES = {
     "samples": ["sample", "position", "folder"],
     "features": ["feature", "position", "folder"],
-    "folders": ["folder", "size"],
+    "folders": ["folder", "size", "stability"],
     "markers": ["folder", "feature", "effect"],
 }
 _FILES = (*(f"{name}.tsv" for name in _USUAL_TABLES), "report.html", "summary.json", "plan.json")
@@ -98,9 +98,9 @@ def drafting(out: Path, summary: object) -> Iterator[Path]:
 
 def write_run(draft: Path, view: View, *, all_tables: bool) -> None:
     for name, table in TABLES.items():
-        wanted = all_tables or name == "enrichment"
-        if name in _USUAL_TABLES or (wanted and table.applies(view)):
-            write_table(_as_released(name, table.make(view)), draft / f"{name}.tsv")
+        if name in _USUAL_TABLES or ((all_tables or name == "enrichment") and table.applies(view)):
+            made = table.make(view)
+            write_table(made if all_tables else _usual(name, made), draft / f"{name}.tsv")
     for name in ("report.html", "plan.json", *LOCAL_TREE_FILES.values()):
         if DOWNLOADS[name].applies(view):
             with (draft / name).open("wb") as stream:
@@ -111,12 +111,10 @@ def write_run(draft: Path, view: View, *, all_tables: bool) -> None:
     (draft / SAVED_RUN / _SYMBOLS).write_text(json.dumps(symbols), encoding="utf-8")
 
 
-def _as_released(name: str, table: pd.DataFrame) -> pd.DataFrame:
+def _usual(name: str, table: pd.DataFrame) -> pd.DataFrame:
     if name == "features":
-        table = table.drop(columns="symbol", errors="ignore")
         table["folder"] = table["folder"].str.lstrip("G")
-    first = _USUAL_TABLES.get(name)
-    return table[[*first, *table.columns.drop(first)]] if first else table
+    return table.filter(_USUAL_TABLES.get(name, table.columns))
 
 
 def _move_in(draft: Path, out: Path) -> None:

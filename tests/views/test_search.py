@@ -5,7 +5,8 @@ import pytest
 import treeorg_core as tc
 from treeorg_core.cohorts.selection import pasted_names
 from treeorg_core.views.search import find
-from treeorg_core.views.view import Exploration
+
+from ..explored import view_of
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +18,7 @@ def shown():
     values.loc["flat"] = 1.0
     symbols = pd.DataFrame({"symbol": ["ERBB2", "A /// B"]}, genes[:2])
     cohort = tc.Cohort(values=values, gene_annotations=symbols)
-    return Exploration(tc.organize(cohort), cohort)
+    return view_of(tc.organize(cohort), cohort)
 
 
 def test_a_pasted_list_is_split_however_it_was_separated():
@@ -26,8 +27,8 @@ def test_a_pasted_list_is_split_however_it_was_separated():
 
 def test_names_are_found_by_id_or_symbol_and_the_rest_are_told_apart(shown):
     found = find(shown, "erbb2, b, ENSG01, P 1, 007, FLAT, nobody")
-    assert set(shown.ids["features"][found.positions["features"]]) == {"ENSG01.5", "ENSG02.1"}
-    assert set(shown.ids["samples"][found.positions["samples"]]) == {"P 1", "007"}
+    assert set(shown.ids("features")[found.positions["features"]]) == {"ENSG01.5", "ENSG02.1"}
+    assert set(shown.ids("samples")[found.positions["samples"]]) == {"P 1", "007"}
     assert (found.left_out, found.unknown) == (["FLAT"], ["nobody"])
 
 

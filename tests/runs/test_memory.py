@@ -1,5 +1,4 @@
 import tracemalloc
-from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -26,7 +25,7 @@ def test_the_estimate_is_near_what_a_run_allocates(preset, shape):
     warm_up()
     tracemalloc.start()
     try:
-        organize(values, **asdict(settings))
+        organize(values, settings)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import treeorg_core as tc
-from treeorg_core.runs.storage import load_organization, save_organization
+from treeorg_core.runs.storage import save_run
 
 from ..planted import planted_cohort
 
@@ -15,15 +15,15 @@ from ..planted import planted_cohort
 def saved(tmp_path):
     values = planted_cohort()[0].rename(columns={"s0": "007", "s1": "NA", "s2": "é"})
     result = tc.organize(values, iterations="auto")
-    save_organization(result, tmp_path)
+    save_run(result, tmp_path)
     return values, result
 
 
 def test_a_loaded_result_is_the_saved_one(saved, tmp_path):
     values, result = saved
-    loaded = load_organization(tmp_path)
+    loaded = tc.load_run(tmp_path)
     assert loaded.values.equals(result.values)
-    for name in ("settings", "coherence", "notes", "value_name", "iterations"):
+    for name in ("plan", "settings", "coherence", "notes", "value_name", "iterations"):
         assert getattr(loaded, name) == getattr(result, name)
     for axis in ("samples", "features"):
         assert (loaded.tree(axis).to_linkage() == result.tree(axis).to_linkage()).all()
@@ -35,14 +35,14 @@ def test_a_loaded_result_is_the_saved_one(saved, tmp_path):
 
 
 def test_absent_damaged_and_newer_results_are_refused(saved, tmp_path):
-    with pytest.raises(tc.InputError, match="finished run"):
-        load_organization(tmp_path / "elsewhere")
+    with pytest.raises(tc.InputError, match="holds no run"):
+        tc.load_run(tmp_path / "elsewhere")
     (tmp_path / "values.npy").write_bytes(b"")
     with pytest.raises(tc.InputError, match="damaged"):
-        load_organization(tmp_path)
+        tc.load_run(tmp_path)
     (tmp_path / "organization.json").write_text(json.dumps({"format_version": 99}))
     with pytest.raises(tc.InputError, match="newer treeorg"):
-        load_organization(tmp_path)
+        tc.load_run(tmp_path)
 
 
 def test_loading_needs_no_compiler():

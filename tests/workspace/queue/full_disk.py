@@ -10,8 +10,8 @@ from treeorg_core.organization.settings import Settings
 from treeorg_core.workspace.records import DiskFull
 from treeorg_core.workspace.store import Workspace
 
-from ..processes import Server
-from .helpers import MATRIX, add_planted, assert_same_result, done, finished, running
+from ...processes import Server
+from ..helpers import MATRIX, add_planted, assert_same_result, done, finished, running
 
 
 def fill(path, leaving=0):

@@ -1,4 +1,5 @@
 import weakref
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,31 +9,34 @@ from scipy.cluster.hierarchy import to_tree
 
 import treeorg_core as tc
 from treeorg_core.cohorts.example import simulated_cohort
+from treeorg_core.runs.plan import Branch
+from treeorg_core.views import outcomes
 from treeorg_core.views.colours import TWO_CLASSES
 from treeorg_core.views.tiles import Blocks, Overview, save_overview
 from treeorg_core.views.tracks import default_tracks, make_track
-from treeorg_core.views.view import Exploration
+
+from ..explored import view_of
 
 
 @pytest.fixture(scope="module")
 def shown():
     cohort = simulated_cohort()
-    return Exploration(tc.organize(cohort), cohort)
+    return view_of(tc.organize(cohort), cohort, samples=5, features=2)
 
 
 def test_the_example_shows_its_subtypes_and_their_survival(shown):
-    assert shown.agreement(5).ari > 0.9
-    assert shown.log_rank(5).p < 1e-6
+    assert outcomes.label_agreement(shown).ari > 0.9
+    assert outcomes.log_rank(shown).p < 1e-6
     assert "simulated" in shown.cohort.notes[0]
 
 
 def test_refining_the_example_reveals_its_variants(shown):
-    local = tc.refine(shown.result, shown.members(shown.folders("samples", 5)[0]))
+    local = tc.refine(shown.run, shown.members(shown.folders("samples")[0]))
     assert tc.agreement(local.sample_folders(2), shown.cohort.clinical["variant"]).ari > 0.4
 
 
 def test_every_node_spans_its_own_leaves(shown):
-    tree, outline = shown.result.sample_tree, shown.outlines["samples"]
+    tree, outline = shown.run.sample_tree, shown.outline("samples")
     for node in to_tree(tree.to_linkage(), rd=True)[1]:
         span = tree.order[outline.start[node.id] : outline.stop[node.id]]
         assert span.tolist() == node.pre_order()
@@ -41,26 +45,27 @@ def test_every_node_spans_its_own_leaves(shown):
 @pytest.mark.parametrize("k", [1, 2, 5, 20])
 def test_folders_are_those_of_the_library(shown, k):
     for axis, cut in (
-        ("samples", shown.result.sample_folders),
-        ("features", shown.result.feature_folders),
+        ("samples", shown.run.sample_folders),
+        ("features", shown.run.feature_folders),
     ):
-        for number, folder in enumerate(shown.folders(axis, k), start=1):
+        for number, folder in enumerate(shown.cut(**{axis: k}).folders(axis), start=1):
             assert set(shown.members(folder)) == set(cut(k).index[cut(k) == number])
 
 
 def test_a_branch_is_named_after_the_folders_it_meets(shown):
-    outline, first = shown.outlines["samples"], shown.folders("samples", 5)[0]
+    outline, first = shown.outline("samples"), shown.folders("samples")[0]
     child = int(outline.children[first.node - outline.n, 0])
-    assert shown.branch("samples", first.node, 5) == first
-    assert shown.branch("samples", child, 5).title == "Part of folder 1"
-    assert shown.branch("samples", outline.root, 5).title == "Folders 1–5"
-    inner = Exploration(shown.result, shown.cohort, within={"samples": "3"})
-    assert [folder.title for folder in inner.folders("samples", 2)] == ["Folder 3.1", "Folder 3.2"]
-    assert inner.folders("features", 2)[1].title == "Gene folder G2"
+    assert shown.branch("samples", first.node) == first
+    assert shown.branch("samples", child).title == "Part of folder 1"
+    assert shown.branch("samples", outline.root).title == "Folders 1–5"
+    plan = shown.run.plan.then(Branch("samples", 0, outline.n, "3"))
+    inner = view_of(replace(shown.run, plan=plan), shown.cohort, samples=2, features=2)
+    assert [folder.title for folder in inner.folders("samples")] == ["Folder 3.1", "Folder 3.2"]
+    assert inner.folders("features")[1].title == "Gene folder G2"
 
 
 def test_a_walk_is_one_line_of_right_angles_that_reaches_every_leaf(shown):
-    outline = shown.outlines["features"]
+    outline = shown.outline("features")
     x, y = outline.walk(outline.root, set(outline.largest(0, outline.n, outline.n)), set())
     assert all(a[0] == b[0] or a[1] == b[1] for a, b in pairwise(zip(x, y, strict=True)))
     assert {at for at, height in zip(x, y, strict=True) if height == 0} == {
@@ -111,9 +116,9 @@ def test_positive_is_dark_and_negative_light_however_they_sort():
         assert [track.colours[code] for code in track.codes] == list(TWO_CLASSES[::-1])
 
 
-def test_an_exploration_lets_go_of_its_matrix_without_waiting_for_the_collector(shown):
-    another = Exploration(shown.result, shown.cohort)
-    another.log_rank(3)
+def test_a_view_lets_go_of_its_matrix_without_waiting_for_the_collector(shown):
+    another = view_of(shown.run, shown.cohort)
+    outcomes.log_rank(another)
     alive = weakref.ref(another)
     del another
     assert alive() is None

@@ -13,9 +13,9 @@ from treeorg_core.workspace.jobs import Job
 from treeorg_core.workspace.queue.local import WorkerPool
 from treeorg_core.workspace.store import Workspace
 
-from ..conftest import ROOT
-from ..processes import TREEORG, Server, executors, is_gone, until
-from .helpers import (
+from ...conftest import ROOT
+from ...processes import TREEORG, Server, executors, is_gone, until
+from ..helpers import (
     ENDLESS,
     MATRIX,
     add_planted,
@@ -101,7 +101,7 @@ def test_a_full_disk_gives_a_clear_message_and_harms_nothing(tmp_path):
     mount = 'mount -t tmpfs -o size=4m none "$0"'
     if not shutil.which("unshare") or subprocess.run([*private, mount, tmp_path]).returncode:
         pytest.skip("cannot mount a small disk here")
-    scenario = f'{mount} && exec "$1" -m tests.workspace.full_disk "$0"'
+    scenario = f'{mount} && exec "$1" -m tests.workspace.queue.full_disk "$0"'
     subprocess.run([*private, scenario, tmp_path, sys.executable], cwd=ROOT, check=True)
 
 

@@ -15,8 +15,8 @@ from treeorg_core.workspace.jobs import Job
 from treeorg_core.workspace.queue.cluster import CeleryQueue, celery_app
 from treeorg_core.workspace.store import Workspace
 
-from ..processes import TREEORG, Redis, Server, cluster_worker, free_port, is_gone, until
-from .helpers import ENDLESS, add_planted, assert_same_result, done, largest_folder, running
+from ...processes import TREEORG, Redis, Server, cluster_worker, free_port, is_gone, until
+from ..helpers import ENDLESS, add_planted, assert_same_result, done, largest_folder, running
 
 
 @pytest.fixture(scope="module")

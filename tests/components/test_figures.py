@@ -7,62 +7,52 @@ import pytest
 import treeorg_core as tc
 from components.figures.base import told_apart
 from components.figures.distributions import boxes
-from components.figures.frame import Frame, Viewport
-from components.figures.heatmap import Colouring, cells, surroundings
+from components.figures.frame import Frame
+from components.figures.heatmap import cells, surroundings
 from components.figures.histograms import histograms
 from components.figures.survival import survival_curves
-from treeorg_core.views.view import Exploration
+from treeorg_core.views import outcomes
 
-COLOURING = Colouring("blue-red", 2, "z")
+from ..explored import view_of
 
 
 @pytest.fixture(scope="module")
 def shown():
     cohort = tc.simulated_cohort()
-    return Exploration(tc.organize(cohort), cohort)
-
-
-def frame(shown, marks=None, **sent):
-    viewport = Viewport.from_page(shown, {"width": 900, "height": 600} | sent)
-    return Frame(shown, viewport, shown.default_tracks if shown.label_track else [], marks or {})
+    return view_of(tc.organize(cohort), cohort, samples=5, features=3)
 
 
 def test_names_appear_when_they_fit_or_were_searched_for(shown):
-    def gene_names(drawn):
-        return surroundings(drawn, COLOURING, {"samples": 5, "features": 3}, None)["layout"][
-            "yaxis"
-        ]["ticktext"]
+    def gene_names(**choices):
+        return surroundings(Frame(shown.choose(**choices)))["layout"]["yaxis"]["ticktext"]
 
-    assert gene_names(frame(shown)) == []
-    assert gene_names(frame(shown, features=[30, 10])) == list(shown.ids["features"][10:30])
-    assert gene_names(frame(shown, {"features": [7, 8]})) == [f"<b>{shown.ids['features'][7]}</b>"]
+    assert gene_names() == []
+    assert gene_names(zoom={"features": (30, 10)}) == list(shown.ids("features")[10:30])
+    assert gene_names(marks={"features": (7, 8)}) == [f"<b>{shown.ids('features')[7]}</b>"]
 
 
 def test_an_update_stays_small_on_the_largest_screen():
     result = tc.organize(np.random.default_rng(0).normal(size=(640, 1000)), iterations=1)
-    drawn = frame(Exploration(result, tc.Cohort(values=result.values)), width=3800, height=2000)
-    parts = (
-        cells(drawn, COLOURING, None),
-        surroundings(drawn, COLOURING, {"samples": 20, "features": 20}, None),
-    )
+    drawn = Frame(view_of(result, samples=20, features=20).choose(limit=2), 3800, 2000)
+    parts = cells(drawn), surroundings(drawn)
     assert len(json.dumps(parts)) < 1.5e6
 
 
 @pytest.mark.parametrize("shape", [(2, 3), (3, 2), (5, 6)])
 def test_the_smallest_runs_draw_at_every_cut(shape):
     result = tc.organize(np.random.default_rng(0).normal(size=shape))
-    small = Exploration(result, tc.Cohort(values=result.values))
     for k in range(1, shape[1] + 1):
-        chosen = small.folders("samples", k)[-1]
-        figure = surroundings(frame(small), COLOURING, {"samples": k, "features": 2}, chosen)
+        small = view_of(result, samples=k, features=2)
+        figure = surroundings(Frame(small.choose(selected=small.folders()[-1].place)))
         (bar,) = go.Figure(figure).select_traces({"name": "samples-folders"})
         assert (len(bar.width), sum(bar.width)) == (k, shape[1])
 
 
 def test_histograms_and_numbers_at_risk_count_the_folders_own_samples(shown):
-    folders = shown.folders("samples", 3)
-    bars = go.Figure(histograms(shown, shown.label_track, folders, None)).data
-    curves = go.Figure(survival_curves({f: shown.curve(f) for f in folders}, "months", None))
+    shown = shown.cut(samples=3)
+    folders = shown.folders()
+    bars = go.Figure(histograms(shown.label_track, folders, None)).data
+    curves = go.Figure(survival_curves(outcomes.curves(shown), "months", None))
     for folder, bar, row in zip(folders, bars, curves.select_traces({"mode": "text"}), strict=True):
         patients = shown.cohort.clinical.loc[shown.members(folder)]
         counts = [(patients["subtype"] == name).sum() for name in shown.label_track.classes]
@@ -71,7 +61,7 @@ def test_histograms_and_numbers_at_risk_count_the_folders_own_samples(shown):
 
 
 def test_a_box_gives_its_folders_quartiles(shown):
-    (whole,) = shown.folders("samples", 1)
+    (whole,) = shown.cut(samples=1).folders()
     values = np.append(np.arange(599.0), 5000)
     (box,) = go.Figure(boxes(values, [whole], None, "z")).select_traces({"type": "box"})
     assert (box.q1, box.median, box.upperfence) == ((149.75,), (299.5,), (598,))
