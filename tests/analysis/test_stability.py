@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import treeorg_core as tc
+from treeorg_core.analysis.stability import FILE, Stability
 from treeorg_core.organization.baseline import average_linkage
 from treeorg_core.organization.settings import Settings
-from treeorg_core.runs.storage import STABILITY, load_stability, save_stability
 
 from ..explored import view_of
 from ..planted import planted_cohort
@@ -64,16 +64,16 @@ def test_any_branch_is_scored_in_the_nearest_cut_that_has_it(noise):
         k = min((k for k in cuts if node in cuts[k]), key=lambda k: abs(k - 5))
         folder = shown.branch("samples", node)
         expected = noise.replicates["samples"].overlap(folder.start, folder.stop, k)
-        assert noise.score(*folder.place, 5) == expected
+        assert noise.score(folder, 5) == expected
         assert 0 < expected <= 1
 
 
 def test_it_is_stored_and_damage_is_told(noise, tmp_path):
-    save_stability(noise, tmp_path)
-    assert load_stability(noise.result, tmp_path).sample_folders(4).equals(noise.sample_folders(4))
-    (tmp_path / STABILITY).write_bytes((tmp_path / STABILITY).read_bytes()[:500])
+    noise.save(tmp_path)
+    assert Stability.load(noise.result, tmp_path).sample_folders(4).equals(noise.sample_folders(4))
+    (tmp_path / FILE).write_bytes((tmp_path / FILE).read_bytes()[:500])
     with pytest.raises(tc.InputError, match="damaged"):
-        load_stability(noise.result, tmp_path)
+        Stability.load(noise.result, tmp_path)
 
 
 def test_what_cannot_be_repeated_is_refused(noise):

@@ -1,6 +1,7 @@
 """From a folder to a finding, with ids that a page or a spreadsheet would like to evaluate."""
 
 import re
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -128,6 +129,14 @@ def test_search_marks_and_zooms_and_the_display_can_be_set(organized):
     organized.button("Display").click()
     # The matrix is centred, so its overall average is zero.
     assert float(organized.tooltip(int(x), int(y))["Folder average"]) == 0
+
+    svg = export(organized, "Heatmap", "SVG").read_bytes()
+    drawn = [node.text for node in ElementTree.fromstring(svg).iterfind(".//{*}text")]
+    samples, genes = (len(page.evaluate(f"{PLOT}.layout.{a}axis.tickvals")) for a in "xy")
+    assert f"{genes} of 36 genes × {samples} of 60 samples" in drawn
+    assert {"folder average", "−7", "os_months"} <= set(drawn)
+    for marked in (rb"=1\+1", rb"&lt;i&gt;g&lt;/i&gt;"):
+        assert re.search(rb"(700|bold)[^>]*>" + marked + b"<", svg)
 
 
 def test_stability_is_shown_on_folders_and_runs_are_compared(organized):

@@ -2,6 +2,7 @@ import base64
 import io
 import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import matplotlib
@@ -11,10 +12,12 @@ import pytest
 from PIL import Image
 
 import treeorg_core as tc
+from treeorg_core.export.downloads import DOWNLOADS
 from treeorg_core.views import colours
+from treeorg_core.views.tiles import Smoothing
 from treeorg_core.wording import p_value
 
-from ..explored import AWKWARD, given_run
+from ..explored import AWKWARD, given_run, view_of
 
 
 def texts(svg):
@@ -125,3 +128,26 @@ def test_the_scale_and_its_range_are_the_users(download):
     svg = download("heatmap.svg", scale="purple-orange", limit=0.25)
     assert {"−0.25", "0.25"} <= set(texts(svg))
     assert (pictures(svg)[0] == colours.rgb(["#2D004B"])).all(axis=2).mean() > 0.1
+
+
+def test_the_heatmap_follows_the_zoom_the_marks_and_folder_averages(chequered):
+    view, genes = view_of(chequered), chequered.feature_tree
+
+    def svg(**choices):
+        DOWNLOADS["heatmap.svg"].write(view.choose(limit=1, **choices), stream := io.BytesIO())
+        return stream.getvalue()
+
+    view = view.choose(zoom={"features": (350.5, 20), "samples": (100, 500)})
+    view = replace(view, run=replace(view.run, values=view.run.values.rename("gene{}".format)))
+    view = replace(view, cohort=tc.Cohort(values=view.run.values), memo={})
+    zoomed = svg(marks={"features": (5, 77)})
+    assert "331 of 400 genes × 400 of 2,500 samples" in texts(zoomed)
+    assert [t for t in texts(zoomed) if t.startswith("gene")] == [f"gene{genes.order[77]}"]
+    part = chequered.values.iloc[genes.order[20:351], chequered.sample_tree.order[100:500]]
+    low, *_, high = colours.rgb(colours.EXPRESSION["blue-red"])
+    expected = np.where(part.to_numpy()[..., None] > 0, high, low)
+    np.testing.assert_array_equal(pictures(zoomed)[0], expected)
+    averaged = svg(smoothing=Smoothing(False, 1, 1))
+    # The means of signs in large folders are near zero, where the scale is palest.
+    assert pictures(averaged)[0].min() > 230
+    assert Smoothing(False, 1, 1).value_name in texts(averaged)

@@ -2,17 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..errors import InputError
 from ..organization.result import Organization
-from ..organization.settings import Axis
+from ..organization.settings import AXES, Axis
 
 UNSTABLE_BELOW = 0.65
 REPEATS = 20
 SHARE = 0.8
+FILE = "stability.npz"
+_FORMAT_VERSION = 1
 
 _REPEATABLE = ("organized", "refined", "average-linkage")
 _FEWEST_SAMPLES = 8
@@ -70,8 +76,9 @@ class Stability:
         """The stability of each of the `k` feature folders, by folder number."""
         return self._of_cut("features", k)
 
-    def score(self, axis: Axis, start: int, stop: int, k: int) -> float:
-        """The stability of any branch, in the cut nearest to `k` of which it is a folder."""
+    def score(self, folder: Any, k: int) -> float:
+        """Of any branch (`axis`, `start`, `stop`), in the cut nearest to `k` that has it."""
+        axis, start, stop = folder.axis, folder.start, folder.stop
         splits = self.result.tree(axis).splits
         edges = np.flatnonzero((splits == start) | (splits == stop))
         within = np.flatnonzero((splits > start) & (splits < stop))
@@ -83,6 +90,25 @@ class Stability:
         bounds = self.result.tree(axis).bounds(k)
         scores = [self.replicates[axis].overlap(bounds[i], bounds[i + 1], k) for i in range(k)]
         return pd.Series(scores, pd.RangeIndex(1, k + 1, name="folder"), name="stability")
+
+    def save(self, folder: Path) -> None:
+        arrays = {
+            f"{axis}_{part}": array
+            for axis, replicates in self.replicates.items()
+            for part, array in vars(replicates).items()
+        }
+        np.savez(folder / FILE, format_version=_FORMAT_VERSION, **arrays)
+
+    @classmethod
+    def load(cls, result: Organization, folder: Path) -> Self:
+        try:
+            with (folder / FILE).open("rb") as stream, np.load(stream) as file:
+                if file["format_version"] <= _FORMAT_VERSION:
+                    trees = {a: Replicates(file[f"{a}_leaves"], file[f"{a}_splits"]) for a in AXES}
+                    return cls(result, trees)
+        except (OSError, EOFError, ValueError, KeyError, BadZipFile) as error:
+            raise InputError("This run’s stability is damaged. Measure it again.") from error
+        raise InputError("This run’s stability was saved by a newer treeorg. Upgrade to open it.")
 
 
 def stability_problem(result: Organization) -> str | None:

@@ -39,6 +39,11 @@ class PlanFile:
             if name not in columns
         ]
         if view.run.fingerprint == self.trees:
+            if (shown := wanted.smoothing) and not (
+                0 <= shown.feature_level < len(view.run.feature_tree.level_sizes)
+                and 0 <= shown.sample_level < len(view.run.sample_tree.level_sizes)
+            ):
+                raise InputError("The plan shows averages at a level that its trees lack.")
             view = replace(view, choices=replace(wanted, bounds=view.choices.bounds))
             for axis, bounds in wanted.bounds.items():
                 view = view.opened(axis, bounds)

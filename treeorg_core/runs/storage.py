@@ -7,17 +7,14 @@ from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
 
-from ..analysis.stability import Replicates, Stability
 from ..cohorts.preparation import Preparation
 from ..errors import InputError
 from ..organization.insertion_result import Insertion
 from ..organization.refinement_result import SUPERVISED, LocalTree, RefinedAxis
-from ..organization.result import Organization
 from ..organization.settings import AXES, Axis, Settings
 from ..trees.partition import PartitionTree
 from .plan import Plan, RefineWithin
@@ -27,7 +24,7 @@ FORMAT_VERSION = 2
 SAVED_RUN = "organization"
 """The part of an `--out` folder that holds its run."""
 RECORD, REFINEMENT = "organization.json", "refinement.json"
-STABILITY, INSERTION = "stability.npz", "insertion.json"
+INSERTION = "insertion.json"
 _TREE_ARRAYS = ("order", "splits", "heights")
 RUN_FILES = (
     *(RECORD, REFINEMENT, "values.npy", "sample_embedding.npy"),
@@ -91,26 +88,6 @@ def is_sound(tree: PartitionTree, leaves: int) -> bool:
     )
 
 
-def save_stability(stability: Stability, folder: Path) -> None:
-    arrays = {
-        f"{axis}_{part}": array
-        for axis, replicates in stability.replicates.items()
-        for part, array in vars(replicates).items()
-    }
-    np.savez(folder / STABILITY, format_version=FORMAT_VERSION, **arrays)
-
-
-def load_stability(result: Organization, folder: Path) -> Stability:
-    with (
-        _reading("This run’s stability", "Measure it again"),
-        (folder / STABILITY).open("rb") as stream,
-        np.load(stream) as file,
-    ):
-        _check_version(file)
-        trees = {a: Replicates(file[f"{a}_leaves"], file[f"{a}_splits"]) for a in AXES}
-        return Stability(result, trees)
-
-
 def save_insertion(insertion: Insertion, folder: Path) -> None:
     record = {
         "ids": [str(name) for name in insertion.samples.index],
@@ -142,13 +119,8 @@ def _reading(what: str, remedy: str) -> Iterator[None]:
         yield
     except _Newer:
         raise InputError(f"{what} was saved by a newer treeorg. Upgrade to open it.") from None
-    except (OSError, EOFError, ValueError, KeyError, TypeError, BadZipFile) as error:
+    except (OSError, EOFError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{what} is damaged ({error}). {remedy}.") from error
-
-
-def _check_version(record: Any) -> None:
-    if record["format_version"] > FORMAT_VERSION:
-        raise _Newer
 
 
 def _write(path: Path, record: dict[str, Any]) -> None:
@@ -157,7 +129,8 @@ def _write(path: Path, record: dict[str, Any]) -> None:
 
 def _read(path: Path) -> dict[str, Any]:
     record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
-    _check_version(record)
+    if record["format_version"] > FORMAT_VERSION:
+        raise _Newer
     return record
 
 

@@ -33,7 +33,8 @@ def scores(view: View) -> dict[str, float]:
     match = label_agreement(view)
     found = {"ri": match.ri, "ari": match.ari, "vi": match.vi} if match else {}
     with suppress(InputError):
-        found["logrank_p"] = log_rank(view).p
+        if len(survival(view)):
+            found["logrank_p"] = log_rank(view).p
     return found
 
 

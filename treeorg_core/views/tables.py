@@ -48,7 +48,7 @@ def folder_summary(view: View, axis: Axis = "samples") -> pd.DataFrame:
 
 def stability(view: View, folder: Folder) -> float | None:
     measured, k = view.stability, len(view.folders(folder.axis))
-    return measured.score(*folder.place, k) if measured else None
+    return measured.score(folder, k) if measured else None
 
 
 def class_counts(view: View) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from ..cohorts.cohort import Cohort
 from ..cohorts.storage import load_cohort
 from ..errors import InputError
 from ..organization.insertion_result import Insertion
-from ..runs.storage import load_insertion, load_stability
+from ..runs.storage import load_insertion
 from .jobs import Job
 from .layout import not_found
 from .records import JobRecord, JobStatus
@@ -33,7 +33,7 @@ def stability_of(workspace: Workspace, run_id: str) -> tuple[JobStatus | None, S
     if job is None or job.state != "done":
         return job, None
     try:
-        load = partial(load_stability, workspace.load_run(run_id))
+        load = partial(Stability.load, workspace.load_run(run_id))
         return job, Job(workspace.data, job.id).opened("measurement of stability", load)
     except InputError as error:
         return replace(job, state="failed", error=str(error)), None

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..runs.storage import INSERTION, RUN_FILES, STABILITY
+from ..analysis.stability import FILE as STABILITY
+from ..runs.storage import INSERTION, RUN_FILES
 from .records import Unreadable
 
 Lane = Literal["quick", "long"]

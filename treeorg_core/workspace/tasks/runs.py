@@ -12,7 +12,7 @@ from ...runs.execute import execute
 from ...runs.memory import check_memory, check_plan_memory
 from ...runs.plan import Branch
 from ...runs.run import Run
-from ...runs.storage import save_insertion, save_run, save_stability
+from ...runs.storage import save_insertion, save_run
 from ...views.tiles import save_overview
 from ..jobs import Job
 from ..stored_cohort import StoredCohort
@@ -38,7 +38,7 @@ def make_run(job: Job, out: Path, progress: Progress) -> None:
 
 
 def resample_run(job: Job, out: Path, progress: Progress) -> None:
-    save_stability(measure_stability(_parent(job), progress=progress), out)
+    measure_stability(_parent(job), progress=progress).save(out)
 
 
 def insert_cohort(job: Job, out: Path, progress: Progress) -> None:
