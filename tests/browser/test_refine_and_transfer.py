@@ -28,7 +28,9 @@ def test_folders_are_merged_back_singly_all_at_once_and_by_class(organized, plan
     start = min(map(before.index, branch))
     assert leaves(dashboard) == before[:start] + branch + before[start + len(branch) :]
     assert dashboard.address["run"] != first
-    dashboard.sees("with the merged trees", "#run-notice")
+    dashboard.sees("The refined folders have new branches", "#run-notice")
+    dashboard.button("Details").click()
+    expect(page.locator("#coherences tbody tr")).to_have_count(3)
 
     page.goto(f"{page.url.partition('?')[0]}?run={first}&k=3")
     assert leaves(dashboard) == before
