@@ -108,3 +108,12 @@ def test_robust_gives_each_sample_the_same_mean_and_spread():
     scaled = centred / centred.abs().mean() / np.sqrt(np.pi / 2)
     expected = scaled.sub(scaled.mean(axis=1), axis=0)
     np.testing.assert_allclose(organized(values, preset="robust").values, expected, atol=1e-5)
+
+
+def test_the_record_counts_what_the_run_met():
+    values = counts()
+    values.iloc[0, :3], values.iloc[1, :2] = -50, np.nan
+    values.loc["g3"], values["s5"] = 7.0, np.nan
+    steps = organized(values, "linear").preparation
+    assert (steps.negative_values, steps.filled_values, steps.empty_samples) == (3, 2, 1)
+    assert (steps.varying_genes, steps.depth_scaling) == (39, None)

@@ -33,7 +33,8 @@ def test_counts_are_scaled_and_logged_as_in_a_plain_run_and_gaps_stay(preset):
     cohort = cohort_of(counts, scale="counts")
     centred = tc.centre_within_batches(cohort, "batch", preset=preset)
     plain = tc.organize(cohort, preset=preset).preparation
-    logged = np.log2(counts / counts.sum() * counts.sum().median() + plain.pseudocount)
+    sizes = plain.reference.sizes(counts)
+    logged = np.log2(counts / sizes * np.median(sizes) + plain.pseudocount)
     for batch in range(3):
         part = logged.loc[:, batch == BATCH]
         expected = part.sub(part.mean(axis=1) - logged.mean(axis=1), axis=0)

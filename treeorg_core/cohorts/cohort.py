@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..kernels.arrays import Indices
 from ..wording import listed
 from .columns import category_text
+from .depth import Depths, Reference, measure_depths
 from .options import Reading, Roles, Scale, Selection
 from .patients import one_sample_per_patient
 from .roles import complete_roles, follow_up, role_notes
@@ -22,8 +24,9 @@ class Cohort:
     """Values as read (genes by samples, NaN where missing), and tables aligned with them.
 
     `clinical` has a row per sample and `gene_annotations` a row per gene; either may have no
-    columns. `notes` say what the reader guessed or left out. `library_sizes` keeps each sample's
-    total count over all genes once a gene list has narrowed raw counts.
+    columns. `notes` say what the reader guessed or left out. Once a gene list has narrowed raw
+    counts, `library_sizes` keeps each sample's size as measured on all genes, and `reference`
+    what it was measured against (None for totals).
     """
 
     values: pd.DataFrame
@@ -34,6 +37,7 @@ class Cohort:
     roles: Roles = field(default_factory=Roles)
     reading: Reading = field(default_factory=Reading)
     library_sizes: pd.Series | None = None
+    reference: Reference | None = None
 
     def __post_init__(self) -> None:
         genes, samples = self.values.axes
@@ -63,6 +67,25 @@ class Cohort:
         known = category_text(self.gene_annotations[SYMBOL])
         return known.where(known.notna(), ids)
 
+    def depths(self, columns: Indices | None = None) -> Depths | None:
+        """The library sizes of all samples or of those numbered, if the values are raw counts."""
+        if self.scale != "counts":
+            return None
+        columns = np.arange(self.values.shape[1]) if columns is None else columns
+        if self.library_sizes is None:
+            return measure_depths(self.values.to_numpy(), self.symbols(), columns)
+        sizes = self.library_sizes.reindex(self.values.columns).to_numpy(np.float64)
+        return Depths(sizes[columns], self.reference)
+
+    def narrowed(self, rows: Indices, columns: Indices | None = None) -> "Cohort":
+        """The cohort on some rows and columns. Counts keep the library sizes of all genes."""
+        values = self.values.iloc[rows] if columns is None else self.values.iloc[rows, columns]
+        measured = self.library_sizes is not None or len(rows) < len(self.values)
+        if not (measured and (depths := self.depths(columns))):
+            return replace(self, values=values)
+        sizes = pd.Series(depths.sizes, values.columns)
+        return replace(self, values=values, library_sizes=sizes, reference=depths.reference)
+
     def with_roles(self, roles: Roles) -> "Cohort":
         """The cohort under other roles. An open event coding or time unit is guessed."""
         return self._renoted(replace(self, roles=complete_roles(self.clinical, roles)), [])
@@ -73,14 +96,7 @@ class Cohort:
             return self
         samples, sample_notes = kept_samples(self.clinical, selection)
         genes, gene_notes = kept_genes(self.symbols(), selection.gene_list)
-        sizes = self.library_sizes
-        if sizes is None and self.scale == "counts" and not genes.all():
-            sizes = self.values.sum()
-        selected = replace(
-            self,
-            values=self.values.loc[genes, samples],
-            library_sizes=None if sizes is None else sizes[samples],
-        )
+        selected = self.narrowed(np.flatnonzero(genes), np.flatnonzero(samples))
         return self._renoted(selected, sample_notes + gene_notes)
 
     def about(self, samples: pd.Index, *, renoted: bool = False) -> "Cohort":

@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
 from ..wording import counted
-from .options import Preset, Scale
+from .blocks import parts
+from .cohort import Cohort
+from .depth import DepthScaling, Reference, depth_note, scaling_factors, total_counts
+from .options import Preset
 
-_BLOCK_CELLS = 250_000
 _LARGEST_VALUE = 1e15
 # Among fewer genes, a sample's mean and spread are signal rather than technique.
 _MIN_GENES_TO_STANDARDISE = 10
@@ -25,7 +27,9 @@ class Preparation:
 
     genes: tuple[Hashable, ...]
     library_size: float | None
-    """Counts are scaled so that each sample's total is this."""
+    """Counts are scaled so that each sample's library size is this."""
+    reference: Reference | None = None
+    """What library sizes are measured against. Without it they are totals."""
     log: bool
     """Values become log2(x + pseudocount), negative ones counting as 0."""
     pseudocount: float = 1.0
@@ -38,13 +42,31 @@ class Preparation:
     """Subtracted last."""
     usual_deviation: float | None = None
     """The root mean square that 99% of the samples stayed within, before they were standardised."""
+    # What the run met. Each is None in a record of release 0.1.0, which did not count them.
+    negative_values: int | None = None
+    """How many counted as 0, over all genes."""
+    filled_values: int | None = None
+    """How many of the organized genes' values were missing."""
+    empty_samples: int | None = None
+    """How many were left out for having no values."""
+    varying_genes: int | None = None
+    """How many genes differed between samples. The most variable of them were kept."""
+
+    @property
+    def depth_scaling(self) -> DepthScaling | None:
+        """How library sizes were measured, or None if the values were not raw counts."""
+        if self.library_size is None:
+            return None
+        return "ratios" if self.reference else "totals"
 
     def apply(self, values: pd.DataFrame, library_sizes: pd.Series | None = None) -> pd.DataFrame:
-        """Prepare any samples, even one, as the run's were. Absent genes count as missing."""
+        """Prepare any samples, even one, as the run's were. Absent genes count as missing.
+
+        Counts need all their genes, or else `library_sizes` measured while they had them.
+        """
         factors = None
         if self.library_size is not None:
-            totals = _totals(values.to_numpy(), _known(library_sizes, values.columns))
-            factors = _factors(totals, self.library_size)
+            factors = scaling_factors(self._sizes(values, library_sizes), self.library_size)
         kept = values.reindex(list(self.genes))
         z = _on_log_scale(kept.to_numpy(np.float64, copy=True), factors, self.log, self.pseudocount)
         z = _scaled(z, self.centres, self.spreads)
@@ -52,6 +74,13 @@ class Preparation:
             _standardise_samples(z)
         z -= self.offsets[:, None]
         return pd.DataFrame(z, kept.index, kept.columns)
+
+    def _sizes(self, values: pd.DataFrame, known: pd.Series | None) -> Floats:
+        if known is not None:
+            return np.asarray(known.reindex(values.columns), np.float64)
+        totals = total_counts(values.to_numpy())
+        sizes = self.reference.sizes(values) if self.reference else totals
+        return np.where(sizes > 0, sizes, totals)
 
     def of_genes(self, rows: Indices) -> Self:
         """The record for some of its genes, or for all in another order."""
@@ -65,12 +94,14 @@ class Preparation:
 
     def to_json(self) -> dict[str, Any]:
         arrays = {name: getattr(self, name).tolist() for name in ("centres", "spreads", "offsets")}
-        return {**vars(self), **arrays, "genes": [str(gene) for gene in self.genes]}
+        genes, reference = list(map(str, self.genes)), self.reference and self.reference.to_json()
+        return {**vars(self), **arrays, "genes": genes, "reference": reference}
 
     @classmethod
     def from_json(cls, record: dict[str, Any]) -> Self:
         arrays = {name: np.array(record[name]) for name in ("centres", "spreads", "offsets")}
-        return cls(**{**record, **arrays, "genes": tuple(record["genes"])})
+        reference = record.get("reference") and Reference.from_json(record["reference"])
+        return cls(**{**record, **arrays, "genes": tuple(record["genes"]), "reference": reference})
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -86,50 +117,70 @@ class Prepared:
 
 
 @dataclass(frozen=True, eq=False)
-class _Source:
-    """The usable samples on a log scale, handed out in blocks so that no whole copy is made."""
+class LogSteps:
+    """Some samples of a cohort on a log scale: the steps of a preparation that precede centring."""
 
     values: Floats
     columns: Indices
     factors: Floats | None
+    library_size: float | None
+    reference: Reference | None
     log: bool
     pseudocount: float
+    negative_values: int
+
+    @classmethod
+    def of(cls, cohort: Cohort, rows: Indices, columns: Indices, preset: Preset) -> Self:
+        raw, log = cohort.values.to_numpy(), cohort.scale != "log"
+        depths = cohort.depths(columns)
+        factors = depths.factors if depths else None
+        floored = log and preset == "robust"
+        blocks = (raw[part] for part in parts(*raw.shape) if log)
+        return cls(
+            values=raw,
+            columns=columns,
+            factors=factors,
+            library_size=depths.typical if depths else None,
+            reference=depths.reference if depths else None,
+            log=log,
+            pseudocount=_noise_floor(raw, rows, columns, factors) if floored else 1.0,
+            negative_values=sum(int(np.count_nonzero((b < 0) & (b > -np.inf))) for b in blocks),
+        )
 
     def blocks(self, rows: Indices) -> Iterator[tuple[slice, Floats]]:
-        for part in _parts(len(rows), len(self.columns)):
+        for part in parts(len(rows), len(self.columns)):
             block = (
                 self.values[rows[part]].take(self.columns, axis=1).astype(np.float64, copy=False)
             )
             yield part, _on_log_scale(block, self.factors, self.log, self.pseudocount)
 
+    def record(self) -> dict[str, Any]:
+        """The fields of a Preparation that these steps settle."""
+        names = ("library_size", "reference", "log", "pseudocount", "negative_values")
+        return {name: getattr(self, name) for name in names}
+
+    def notes(self) -> list[str]:
+        notes = []
+        if self.library_size is not None:
+            notes.append(depth_note("ratios" if self.reference else "totals", self.library_size))
+        if self.log:
+            negative = self.negative_values
+            clipped = f" {counted(negative, 'negative value')} counted as 0." if negative else ""
+            notes.append(f"Took log2(x + {self.pseudocount:g}) of every value.{clipped}")
+        return notes
+
 
 def prepare_matrix(
-    values: pd.DataFrame,
-    order: tuple[Indices, Indices],
-    *,
-    scale: Scale,
-    library_sizes: pd.Series | None,
-    preset: Preset,
-    genes: int,
+    cohort: Cohort, order: tuple[Indices, Indices], *, preset: Preset, genes: int
 ) -> Prepared:
     """Prepare the rows and columns in the given order, which also settles ties between genes."""
-    raw, notes = values.to_numpy(), list[str]()
-    rows, columns = order[0], _usable_samples(raw, order[1], values.columns, notes)
-    library_size, factors = None, None
-    if scale == "counts":
-        totals = _totals(raw, _known(library_sizes, values.columns))[columns]
-        library_size = float(np.median(totals[totals > 0])) if totals.any() else 1.0
-        factors = _factors(totals, library_size)
-        notes.append(f"Scaled each sample's counts to the median total, {library_size:,.0f}.")
-    log = scale != "log"
-    pseudocount = noise_floor(raw, rows, columns, factors) if log and preset == "robust" else 1.0
-    source = _Source(raw, columns, factors, log, pseudocount)
-    if log:
-        negative = int(np.count_nonzero(raw < 0))
-        clipped = f" {counted(negative, 'negative value')} counted as 0." if negative else ""
-        notes.append(f"Took log2(x + {pseudocount:g}) of every value.{clipped}")
+    values, notes = cohort.values, list[str]()
+    rows, columns = order[0], _usable_samples(values.to_numpy(), order[1], values.columns, notes)
+    source = LogSteps.of(cohort, rows, columns, preset)
+    notes += source.notes()
 
     centres, spreads, observed = _gene_statistics(source, rows)
+    varying = int(np.count_nonzero(spreads))
     kept = _most_variable(spreads, observed, genes, values.index[rows], notes)
     rows, centres, spreads = rows[kept], centres[kept], spreads[kept]
     if missing := int((len(columns) - observed[kept]).sum()):
@@ -150,14 +201,15 @@ def prepare_matrix(
     value_name, note = _scaling_words(preset, standardise)
     preparation = Preparation(
         genes=tuple(values.index[rows]),
-        library_size=library_size,
-        log=log,
-        pseudocount=pseudocount,
+        **source.record(),
         centres=centres,
         spreads=spreads,
         standardise_samples=standardise,
         offsets=offsets,
         usual_deviation=usual_deviation,
+        filled_values=missing,
+        empty_samples=len(order[1]) - len(columns),
+        varying_genes=varying,
     )
     return Prepared(
         z=z,
@@ -185,14 +237,9 @@ def _scaling_words(preset: Preset, standardise: bool) -> tuple[str, str]:
     return "standardised value", note
 
 
-def _parts(rows: int, width: int) -> Iterator[slice]:
-    step = max(1, _BLOCK_CELLS // width)
-    return (slice(start, start + step) for start in range(0, rows, step))
-
-
 def _usable_samples(raw: Floats, columns: Indices, ids: pd.Index, notes: list[str]) -> Indices:
     seen = np.zeros(raw.shape[1], bool)
-    for part in _parts(*raw.shape):
+    for part in parts(*raw.shape):
         seen |= np.isfinite(raw[part]).any(axis=0)
         if seen.all():
             break
@@ -206,26 +253,7 @@ def _usable_samples(raw: Floats, columns: Indices, ids: pd.Index, notes: list[st
     return columns[seen[columns]]
 
 
-def _known(library_sizes: pd.Series | None, samples: pd.Index) -> Floats | None:
-    return None if library_sizes is None else library_sizes.reindex(samples).to_numpy(np.float64)
-
-
-def _totals(raw: Floats, known: Floats | None) -> Floats:
-    if known is not None:
-        return known
-    totals = np.zeros(raw.shape[1])
-    for part in _parts(*raw.shape):
-        block = raw[part]
-        totals += block.sum(axis=0, dtype=np.float64, where=(block > 0) & (block < np.inf))
-    # Rounded, so that the order of the rows leaves no trace.
-    return totals.astype(np.float32).astype(np.float64)
-
-
-def _factors(totals: Floats, library_size: float) -> Floats:
-    return library_size / np.where(totals > 0, totals, library_size)
-
-
-def noise_floor(raw: Floats, rows: Indices, columns: Indices, factors: Floats | None) -> float:
+def _noise_floor(raw: Floats, rows: Indices, columns: Indices, factors: Floats | None) -> float:
     """The lower quartile of detected values, or 1 if that is more.
 
     Added before the logarithm, it keeps the noise of faint genes from passing for variation.
@@ -249,7 +277,7 @@ def _on_log_scale(block: Floats, factors: Floats | None, log: bool, pseudocount:
     return block
 
 
-def _gene_statistics(source: _Source, rows: Indices) -> tuple[Floats, Floats, Indices]:
+def _gene_statistics(source: LogSteps, rows: Indices) -> tuple[Floats, Floats, Indices]:
     """Each gene's mean, standard deviation (0 if it is constant) and number of values."""
     centres, spreads = np.empty(len(rows)), np.empty(len(rows))
     observed = np.empty(len(rows), np.int64)
@@ -303,7 +331,7 @@ def _scaled(block: Floats, centres: Floats, spreads: Floats) -> Floats:
 def _standardise_samples(z: Floats) -> None:
     """Spread is measured as the tree metric measures it, by absolute values."""
     z -= z.mean(axis=0, dtype=np.float64).astype(z.dtype)
-    totals = sum(np.abs(z[part]).sum(axis=0, dtype=np.float64) for part in _parts(*z.shape))
+    totals = sum(np.abs(z[part]).sum(axis=0, dtype=np.float64) for part in parts(*z.shape))
     spreads = totals / len(z) * np.sqrt(np.pi / 2)  # The standard deviation, for normal values.
     z /= np.where(spreads > 0, spreads, 1).astype(z.dtype)
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..errors import InputError
 from .cohort import Cohort
+from .depth import Reference
 from .options import Reading, Roles
 
 FORMAT_VERSION = 1
@@ -31,6 +32,7 @@ def save_cohort(cohort: Cohort, folder: Path) -> None:
         "roles": asdict(cohort.roles),
         "reading": asdict(cohort.reading),
         "library_sizes": None if sizes is None else sizes.tolist(),
+        "reference": cohort.reference and cohort.reference.to_json(),
     }
     (folder / "cohort.json").write_text(json.dumps(description), encoding="utf-8")
 
@@ -44,7 +46,7 @@ def load_cohort(folder: Path) -> Cohort:
     genes = pd.Index(description["genes"], name=gene_axis)
     samples = pd.Index(description["samples"], name=sample_axis)
     matrix = np.asarray(np.load(folder / "values.npy", mmap_mode="r", allow_pickle=False))
-    sizes = description["library_sizes"]
+    sizes, reference = description["library_sizes"], description.get("reference")
     return Cohort(
         values=pd.DataFrame(matrix, genes, samples, copy=False),
         clinical=_load_table(folder / "clinical.parquet", samples),
@@ -54,6 +56,7 @@ def load_cohort(folder: Path) -> Cohort:
         roles=Roles.from_json(description["roles"]),
         reading=Reading.from_json(description["reading"]),
         library_sizes=None if sizes is None else pd.Series(sizes, samples),
+        reference=reference and Reference.from_json(reference),
     )
 
 

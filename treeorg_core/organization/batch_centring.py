@@ -8,13 +8,14 @@ import pandas as pd
 from ..cohorts.cohort import Cohort
 from ..cohorts.columns import find_column
 from ..cohorts.options import Preset
-from ..cohorts.preparation import Preparation, noise_floor
+from ..cohorts.preparation import LogSteps
 from ..errors import InputError
 from ..wording import counted, quoted
+from .canonical import canonical_order
+from .inputs import as_table
 from .result import Organization
 from .settings import PRESETS, Settings, check_choice
 
-_GENES_AT_ONCE = 256
 _SMALLEST_BATCH = 3
 
 
@@ -30,17 +31,11 @@ def centre_within_batches(
     column = find_column(column, cohort.clinical.columns)
     batches, pooled = batches_of(cohort.clinical[column])
     steps = _log_steps(cohort, preset)
-    size = steps.library_size
-    totals = None if size is None else _totals(cohort)
+    batch_of, order = batches[steps.columns], steps.columns
     values = np.empty(cohort.values.shape, np.float32)
-    for first in range(0, len(values), _GENES_AT_ONCE):
-        rows = slice(first, first + _GENES_AT_ONCE)
-        raw = cohort.values.iloc[rows]
-        logged = steps.of_genes(np.arange(first, first + len(raw))).apply(raw, totals)
-        block = logged.where(np.isfinite(raw)).T.astype(np.float64)
-        values[rows] = (block - block.groupby(batches).transform("mean") + block.mean()).T
-    notes = [f"Scaled each sample's counts to the median total, {size:,.0f}."] if size else []
-    notes += [f"Took log2(x + {steps.pseudocount:g}) of every value."] * steps.log
+    for rows, logged in steps.blocks(np.arange(len(values))):
+        block = pd.DataFrame(logged.T)
+        values[rows, order] = (block - block.groupby(batch_of).transform("mean") + block.mean()).T
     note = f"Centred each gene within each of the {batches.max() + 1} batches of {quoted(column)}."
     if pooled:
         note += (
@@ -52,7 +47,8 @@ def centre_within_batches(
         values=pd.DataFrame(values, *cohort.values.axes, copy=False),
         scale="log",
         library_sizes=None,
-        notes=[*cohort.notes, *notes, note],
+        reference=None,
+        notes=[*cohort.notes, *steps.notes(), note],
     )
 
 
@@ -61,12 +57,7 @@ def on_record(result: Organization, cohort: Cohort, centred: Cohort) -> Organiza
     if centred is cohort:
         return result
     steps = _log_steps(cohort, result.settings.preset)
-    preparation = result.preparation and replace(
-        result.preparation,
-        library_size=steps.library_size,
-        log=steps.log,
-        pseudocount=steps.pseudocount,
-    )
+    preparation = result.preparation and replace(result.preparation, **steps.record())
     notes = [*centred.notes[len(cohort.notes) :], *result.notes]
     return replace(result, preparation=preparation, notes=notes)
 
@@ -83,28 +74,7 @@ def batches_of(column: pd.Series) -> tuple[np.ndarray, int]:
     return batches, int((~own).sum())
 
 
-def _totals(cohort: Cohort) -> pd.Series:
-    return cohort.values.sum() if cohort.library_sizes is None else cohort.library_sizes
-
-
-def _log_steps(cohort: Cohort, preset: Preset) -> Preparation:
-    """The first two steps of a preparation, and no others."""
-    raw, log = cohort.values.to_numpy(), cohort.scale != "log"
-    size, factors, pseudocount = None, None, 1.0
-    if cohort.scale == "counts":
-        totals = _totals(cohort).to_numpy(np.float64)
-        size = float(np.median(totals[totals > 0])) if (totals > 0).any() else 1.0
-        factors = size / np.where(totals > 0, totals, size)
-    if log and preset == "robust":
-        pseudocount = noise_floor(raw, np.arange(len(raw)), np.arange(raw.shape[1]), factors)
-    zeros = np.zeros(len(raw))
-    return Preparation(
-        genes=tuple(cohort.values.index),
-        library_size=size,
-        log=log,
-        pseudocount=pseudocount,
-        centres=zeros,
-        spreads=zeros + 1,
-        standardise_samples=False,
-        offsets=zeros,
-    )
+def _log_steps(cohort: Cohort, preset: Preset) -> LogSteps:
+    table = as_table(cohort)
+    order = canonical_order(table.to_numpy(), table.index, table.columns)
+    return LogSteps.of(replace(cohort, values=table), *order, preset)

@@ -15,7 +15,7 @@ from ..progress import Progress, silent
 from ..trees.partition import PartitionTree
 from .algorithm import TreePair, in_smooth_order, tree_metric
 from .inputs import Data, as_organization
-from .new_samples import as_cohort, prepared_alone, with_genes
+from .new_samples import as_cohort, prepared_alone
 from .presets import method_for
 from .result import Organization
 from .settings import Settings
@@ -33,7 +33,7 @@ def organize_external(
     cohort, sources = as_cohort(data), [symbols for _, symbols in gene_trees]
     matches = _matches(cohort, sources)
     rows = _shared_by_all(matches, sources)
-    table, prepared = prepared_alone(with_genes(cohort, rows), settings)
+    table, prepared = prepared_alone(cohort.narrowed(rows), settings)
     trees = [
         _restricted(tree, match, rows[prepared.rows])
         for (tree, _), match in zip(gene_trees, matches, strict=True)

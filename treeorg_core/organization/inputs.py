@@ -1,5 +1,6 @@
 """Between a caller's table and the arrays of Algorithm 1, in both directions."""
 
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -66,14 +67,11 @@ def prepared_input(data: Data, table: pd.DataFrame, settings: Settings, prepare:
         return Prepared(
             z=z, rows=rows, columns=columns, preparation=None, value_name="value", notes=[]
         )
-    return prepare_matrix(
-        table,
-        (rows, columns),
-        scale=data.scale if isinstance(data, Cohort) else guess_scale(values),
-        library_sizes=data.library_sizes if isinstance(data, Cohort) else None,
-        preset=settings.preset,
-        genes=settings.genes,
-    )
+    if isinstance(data, Cohort):
+        cohort = replace(data, values=table)
+    else:
+        cohort = Cohort(values=table, scale=guess_scale(values))
+    return prepare_matrix(cohort, (rows, columns), preset=settings.preset, genes=settings.genes)
 
 
 def as_organization(

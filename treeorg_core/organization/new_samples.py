@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..cohorts.cohort import Cohort
-from ..cohorts.preparation import Prepared
+from ..cohorts.depth import sizes_by_ratios, total_counts
+from ..cohorts.preparation import Preparation, Prepared
 from ..cohorts.scale import guess_scale
 from ..errors import InputError
 from ..kernels.arrays import Indices
@@ -18,7 +19,7 @@ from ..wording import counted, listed
 from .inputs import Data, as_table, prepared_input
 from .result import Organization
 from .settings import Settings
-from .shared_genes import MIN_SAMPLES_TO_SCALE, fewest_shared, shared_genes
+from .shared_genes import MIN_SAMPLES_TO_SCALE, fewest_shared, matched_rows, shared_genes
 
 _OFF_SCALE_FACTOR = 1.5
 _SCALE_WORDS = {"counts": "raw counts", "linear": "not yet logged", "log": "already logged"}
@@ -46,7 +47,12 @@ def scaled_like(
     """Replay the run's scaling, or scale a cohort from another platform by itself."""
     cohort = as_cohort(data)
     shared = shared_genes(symbols_of(result, symbols), cohort.symbols())
-    cohort, sample_notes = _measured_enough(with_genes(cohort, shared.in_cohort), result)
+    if other_platform:
+        cohort, depth_notes = cohort.narrowed(shared.in_cohort), list[str]()
+    else:
+        sizes, depth_notes = _library_sizes(cohort, result.preparation)
+        cohort = replace(cohort, values=cohort.values.iloc[shared.in_cohort], library_sizes=sizes)
+    cohort, sample_notes = _measured_enough(cohort, result)
     if other_platform:
         values, kept, notes = _scaled_by_itself(cohort, result.settings)
         rows, off_scale = shared.in_run[kept], np.zeros(values.shape[1], bool)
@@ -55,7 +61,9 @@ def scaled_like(
         values, notes = _replayed(cohort, result, rows)
         off_scale = _off_scale(cohort, result, rows)
     tree = result.feature_tree.restricted(rows)
-    return NewSamples(values, rows, tree, off_scale, [*shared.notes, *sample_notes, *notes])
+    return NewSamples(
+        values, rows, tree, off_scale, [*shared.notes, *sample_notes, *notes, *depth_notes]
+    )
 
 
 def as_cohort(data: Data) -> Cohort:
@@ -80,12 +88,30 @@ def symbols_of(result: Organization, symbols: Mapping[str, str] | None) -> pd.Se
     return pd.Series([known.get(gene, gene) for gene in ids], ids, dtype=object)
 
 
-def with_genes(cohort: Cohort, rows: Indices) -> Cohort:
-    """The cohort on some rows. Counts remember their totals over all genes."""
-    sizes = cohort.library_sizes
-    if sizes is None and cohort.scale != "log":
-        sizes = cohort.values.sum()
-    return replace(cohort, values=cohort.values.iloc[rows], library_sizes=sizes)
+def _library_sizes(cohort: Cohort, steps: Preparation | None) -> tuple[pd.Series | None, list[str]]:
+    """The new samples' sizes, measured as the run's were and on all the genes that they have."""
+    if steps is None or steps.library_size is None:
+        return None, []
+    raw, samples, known = cohort.values.to_numpy(), cohort.values.columns, cohort.library_sizes
+    own = total_counts(raw) if known is None else known.reindex(samples).to_numpy(np.float64)
+    if steps.reference is None:
+        return pd.Series(own, samples), []
+    # A gene list has taken genes away, but the cohort's own reference can stand for its samples.
+    proxy = None if known is None else cohort.reference
+    theirs = pd.Series(proxy.symbols, proxy.genes) if proxy else cohort.symbols()
+    pairs = matched_rows(pd.Series(steps.reference.symbols, steps.reference.genes), theirs)[0]
+    rows, shares = list(pairs.values()), steps.reference.shares[list(pairs)]
+    if proxy:
+        sizes = own * sizes_by_ratios(proxy.shares[rows, None], shares)[0]
+    else:
+        sizes = sizes_by_ratios(raw[rows], shares)
+    notes = []
+    if unmeasured := int(np.isnan(sizes).sum()):
+        notes.append(
+            f"Scaled {counted(unmeasured, 'new sample')} by total count, for lack of the genes "
+            "that gave the run's size factors."
+        )
+    return pd.Series(np.where(sizes > 0, sizes, own), samples), notes
 
 
 def prepared_alone(cohort: Cohort, settings: Settings) -> tuple[pd.DataFrame, Prepared]:

@@ -29,7 +29,19 @@ class SharedGenes:
 
 
 def shared_genes(run: pd.Series, cohort: pd.Series, run_name: str = "the run") -> SharedGenes:
-    """Match genes by id, and the rest by symbol. Both Series give each id's symbol.
+    """The genes in common, if they are enough. Both Series give each id's symbol."""
+    pairs, unclear = matched_rows(run, cohort)
+    left_out = _on_unclear(run.iloc[sorted(unclear)])
+    _check_enough(len(pairs), run, cohort, run_name, left_out)
+    in_run = np.array(sorted(pairs), np.int64)
+    note = f"The cohort has {len(pairs):,} of the {len(run):,} genes of {run_name}"
+    share = f" ({len(pairs) / len(run):.0%}); its gene tree was restricted to those."
+    notes = [note + (share if len(pairs) < len(run) else "."), *left_out]
+    return SharedGenes(in_run, np.array([pairs[row] for row in in_run], np.int64), notes)
+
+
+def matched_rows(run: pd.Series, cohort: pd.Series) -> tuple[dict[int, int], set[int]]:
+    """The cohort's row for each of the run's, by id or else by symbol, and the unclear rows.
 
     Letter case and accession versions may differ. A name that fits several rows matches none.
     """
@@ -46,13 +58,7 @@ def shared_genes(run: pd.Series, cohort: pd.Series, run_name: str = "the run") -
                 pairs[rows[0]] = candidates[name][0]
             elif candidates[name]:
                 unclear.update(rows)
-    left_out = _on_unclear(run.iloc[sorted(unclear - set(pairs))])
-    _check_enough(len(pairs), run, cohort, run_name, left_out)
-    in_run = np.array(sorted(pairs), np.int64)
-    note = f"The cohort has {len(pairs):,} of the {len(run):,} genes of {run_name}"
-    share = f" ({len(pairs) / len(run):.0%}); its gene tree was restricted to those."
-    notes = [note + (share if len(pairs) < len(run) else "."), *left_out]
-    return SharedGenes(in_run, np.array([pairs[row] for row in in_run], np.int64), notes)
+    return pairs, unclear - set(pairs)
 
 
 def fewest_shared(run_genes: int) -> int:

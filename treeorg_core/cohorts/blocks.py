@@ -1,0 +1,11 @@
+"""Pass over a large matrix in pieces, so that no whole copy is made."""
+
+from collections.abc import Iterator
+
+_BLOCK_CELLS = 250_000
+
+
+def parts(length: int, width: int) -> Iterator[slice]:
+    """Slices of one axis of `length`, each a block that fits the cache when `width` wide."""
+    step = max(1, _BLOCK_CELLS // max(width, 1))
+    return (slice(start, start + step) for start in range(0, length, step))
