@@ -97,11 +97,13 @@ def test_one_new_sample_is_scaled_as_it_was_in_the_run(selection):
         np.testing.assert_allclose(scaled.values["s1"], run.values["s1"], atol=1e-4)
 
 
-def test_new_samples_without_the_reference_genes_fall_back_on_totals_and_say_so():
-    counts = dominated_counts()[0]
-    run = tc.organize(counted(counts).select(LISTED), iterations=1)
-    insertion = tc.insert(run, counted(counts.iloc[:30]), other_platform=False)
-    assert "8 new samples by total count" in " ".join(insertion.notes)
+@pytest.mark.parametrize(("genes", "words"), [(8, "8 new samples by total"), (30, "only 30 of")])
+def test_new_samples_that_lack_the_reference_genes_get_a_note(genes, words):
+    counts = dominated_counts()[0].iloc[::-1]
+    listed = Selection(gene_list=tuple(counts.index[:genes]))
+    run = tc.organize(counted(counts).select(listed), iterations=1)
+    insertion = tc.insert(run, counted(counts.iloc[:genes]), other_platform=False)
+    assert words in " ".join(insertion.notes)
 
 
 def test_batch_centring_uses_the_same_sizes():

@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats, Indices
 from .blocks import parts
@@ -25,29 +26,45 @@ _GENES_AT_ANY_SIZE = 500
 _STEADYING_ROUNDS = 2
 # A gene that strays this many times as far as the median gene says little about depth.
 _UNSTEADY = 1.35
+_LARGEST_CORRECTION = 1.25
 _SHALLOW_ZEROS = 1 / 3
-FEWEST_RATIOS = 10
+_FEWEST_RATIOS = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """Steady genes, and the share of a typical sample's library size that each one has."""
+    """Common genes, and the share of a typical sample's library size that each one has."""
 
     genes: tuple[str, ...]
     symbols: tuple[str, ...]
     shares: Floats
+    steady: NDArray[np.bool_]
 
     def sizes(self, values: pd.DataFrame) -> Floats:
         """The library size of any samples, even one. NaN where too few of the genes have values."""
         rows = values.index.map(str).get_indexer(self.genes)
-        return sizes_by_ratios(values.to_numpy()[rows[rows >= 0]], self.shares[rows >= 0])
+        return self.sizes_from(values.to_numpy()[rows[rows >= 0]], np.flatnonzero(rows >= 0))
+
+    def sizes_from(self, counts: Floats, genes: Indices) -> Floats:
+        """As `sizes`, where row i of `counts` is gene number `genes[i]` of the reference.
+
+        A programme that raises a quarter of the genes moves the median of all, and the untouched
+        genes would seem to fall. The steady genes correct that, within bounds: between very
+        different tissues no gene is steady.
+        """
+        shares, steady = self.shares[genes], self.steady[genes]
+        plain = _median_ratios(counts, shares)
+        corrected = _median_ratios(counts[steady], shares[steady])
+        bounded = np.clip(corrected, plain / _LARGEST_CORRECTION, plain * _LARGEST_CORRECTION)
+        return np.where(np.isnan(corrected), plain, bounded)
 
     def to_json(self) -> dict[str, Any]:
-        return {"genes": self.genes, "symbols": self.symbols, "shares": self.shares.tolist()}
+        return {**vars(self), "shares": self.shares.tolist(), "steady": self.steady.tolist()}
 
     @classmethod
     def from_json(cls, record: dict[str, Any]) -> Self:
-        return cls(tuple(record["genes"]), tuple(record["symbols"]), np.array(record["shares"]))
+        shares, steady = np.array(record["shares"]), np.array(record["steady"])
+        return cls(tuple(record["genes"]), tuple(record["symbols"]), shares, steady)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +94,10 @@ def measure_depths(raw: Floats, symbols: pd.Series, columns: Indices) -> Depths:
         return Depths(totals, None)
     counts = raw[np.ix_(rows, counted)]
     steady, shares = _steady_genes(counts, totals[totals > 0])
-    ids = symbols.iloc[rows[steady]]
+    ids = symbols.iloc[rows]
+    reference = Reference(tuple(map(str, ids.index)), tuple(map(str, ids)), shares, steady)
     sizes = totals.copy()
-    sizes[totals > 0] = sizes_by_ratios(counts[steady], shares)
-    reference = Reference(tuple(map(str, ids.index)), tuple(map(str, ids)), shares)
+    sizes[totals > 0] = reference.sizes_from(counts, np.arange(len(rows)))
     return Depths(np.where(sizes > 0, sizes, totals), reference)
 
 
@@ -97,10 +114,10 @@ def scaling_factors(sizes: Floats, library_size: float) -> Floats:
     return library_size / np.where(sizes > 0, sizes, library_size)
 
 
-def sizes_by_ratios(counts: Floats, shares: Floats) -> Floats:
+def _median_ratios(counts: Floats, shares: Floats) -> Floats:
     """Each column's median ratio to `shares`, or NaN where it has too few values."""
     sizes = np.full(counts.shape[1], np.nan)
-    for part in parts(counts.shape[1], len(counts)) if len(counts) >= FEWEST_RATIOS else ():
+    for part in parts(counts.shape[1], len(counts)) if len(counts) >= _FEWEST_RATIOS else ():
         block = np.maximum(counts[:, part].T, 0, dtype=np.float64, order="C")
         block[np.isinf(block)] = np.nan
         known = np.count_nonzero(~np.isnan(block), axis=1)
@@ -110,7 +127,7 @@ def sizes_by_ratios(counts: Floats, shares: Floats) -> Floats:
         shallow = np.count_nonzero(block == 0, axis=1) > _SHALLOW_ZEROS * known
         pooled = block[shallow]
         median[shallow] = np.nansum(pooled, axis=1) / (~np.isnan(pooled) @ shares)
-        sizes[part] = np.where(known >= FEWEST_RATIOS, median, np.nan)
+        sizes[part] = np.where(known >= _FEWEST_RATIOS, median, np.nan)
     return _rounded(sizes)
 
 
@@ -141,20 +158,16 @@ def _common_genes(raw: Floats, columns: Indices) -> Indices | None:
     return np.compress(levels >= np.sort(levels)[-min(most, len(rows))], rows)
 
 
-def _steady_genes(counts: Floats, totals: Floats) -> tuple[Indices, Floats]:
-    """The rows that do not vary unusually once depth is allowed for, and their shares.
-
-    Over all genes, a programme that raises a quarter of them moves the median too, and the
-    untouched genes would seem to fall.
-    """
-    sizes, steady = totals, np.arange(len(counts))
+def _steady_genes(counts: Floats, totals: Floats) -> tuple[NDArray[np.bool_], Floats]:
+    """Which rows do not vary unusually once depth is allowed for, and each row's share."""
+    sizes, steady = totals, np.ones(len(counts), bool)
     for finished in range(_STEADYING_ROUNDS + 1):
         shares, spreads = _shares_and_spreads(counts, sizes)
         if finished:
-            steady = np.flatnonzero(spreads <= _UNSTEADY * np.median(spreads))
-        sizes = sizes_by_ratios(counts[steady], shares[steady])
+            steady = spreads <= _UNSTEADY * np.median(spreads)
+        sizes = _median_ratios(counts[steady], shares[steady])
         sizes = np.where(sizes > 0, sizes, totals)
-    return steady, _rounded(shares[steady] * np.median(sizes) / np.median(totals))
+    return steady, _rounded(shares * np.median(sizes) / np.median(totals))
 
 
 def _shares_and_spreads(counts: Floats, sizes: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..cohorts.cohort import Cohort
-from ..cohorts.depth import sizes_by_ratios, total_counts
+from ..cohorts.depth import total_counts
 from ..cohorts.preparation import Preparation, Prepared
 from ..cohorts.scale import guess_scale
 from ..errors import InputError
@@ -100,16 +100,21 @@ def _library_sizes(cohort: Cohort, steps: Preparation | None) -> tuple[pd.Series
     proxy = None if known is None else cohort.reference
     theirs = pd.Series(proxy.symbols, proxy.genes) if proxy else cohort.symbols()
     pairs = matched_rows(pd.Series(steps.reference.symbols, steps.reference.genes), theirs)[0]
-    rows, shares = list(pairs.values()), steps.reference.shares[list(pairs)]
+    rows, genes = list(pairs.values()), np.array(list(pairs), np.int64)
     if proxy:
-        sizes = own * sizes_by_ratios(proxy.shares[rows, None], shares)[0]
+        sizes = own * steps.reference.sizes_from(proxy.shares[rows, None], genes)[0]
     else:
-        sizes = sizes_by_ratios(raw[rows], shares)
+        sizes = steps.reference.sizes_from(raw[rows], genes)
     notes = []
     if unmeasured := int(np.isnan(sizes).sum()):
         notes.append(
             f"Scaled {counted(unmeasured, 'new sample')} by total count, for lack of the genes "
             "that gave the run's size factors."
+        )
+    elif len(pairs) < len(steps.reference.genes) / 4:
+        notes.append(
+            f"The new samples' size factors rest on only {len(pairs):,} of the "
+            f"{len(steps.reference.genes):,} genes that gave the run's."
         )
     return pd.Series(np.where(sizes > 0, sizes, own), samples), notes
 
