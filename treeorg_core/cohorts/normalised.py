@@ -1,0 +1,117 @@
+"""Every gene of a cohort in real units: log2 values whose differences are fold changes.
+
+The matrix that is organized will not do. Its pseudocount is large, to quiet faint genes, and
+standardising its samples makes untouched genes move against those that changed.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..kernels.arrays import Floats, Indices
+from ..wording import listed
+from .blocks import parts, some_of
+from .options import Scale
+
+if TYPE_CHECKING:
+    from .cohort import Cohort
+
+_LOOKED_AT = 1000
+_COMMON_ZEROS = 0.2
+_FAINT_SHARE = 0.05
+
+Positions = Indices | slice
+_ALL = slice(None)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Normalised:
+    """A view that computes values when asked. Rows number `genes`, and columns `samples`."""
+
+    genes: pd.Index
+    samples: pd.Index
+    scale: Scale
+    zeros_are_common: bool
+    """Whether a mean says too little without the share of samples that detect the gene."""
+    floor: float
+    """Linear values below this, zeros among them, count as this. 0 on the other scales."""
+    _raw: Floats
+    _columns: Indices
+    _factors: Floats | None
+
+    @classmethod
+    def of(cls, cohort: "Cohort", samples: Iterable[Hashable] | None = None) -> Self:
+        """All samples, or those named in that order. Counts are scaled among these alone.
+
+        That takes two passes over raw counts, so keep the object.
+        """
+        genes, everyone = cohort.values.axes
+        chosen = everyone if samples is None else pd.Index(list(samples), name=everyone.name)
+        columns = everyone.get_indexer(chosen)
+        if (columns < 0).any():
+            raise InputError(f"The cohort has no sample {listed(chosen[columns < 0])}.")
+        raw, depths = cohort.values.to_numpy(), cohort.depths(columns)
+        seen = raw[np.ix_(some_of(genes, _LOOKED_AT), columns[some_of(chosen, _LOOKED_AT)])]
+        seen = seen[np.isfinite(seen)]
+        # Among log ratios and z-scores, 0 is no absence.
+        has_bottom = cohort.scale != "log" or not (seen < 0).any()
+        return cls(
+            genes=genes,
+            samples=chosen,
+            scale=cohort.scale,
+            zeros_are_common=bool(has_bottom and (seen == 0).sum() > _COMMON_ZEROS * seen.size),
+            floor=_floor(seen) if cohort.scale == "linear" else 0.0,
+            _raw=raw,
+            _columns=columns,
+            _factors=depths.factors if depths else None,
+        )
+
+    @property
+    def value_name(self) -> str:
+        """For an axis title. The base of values that came logged is not known."""
+        return {
+            "counts": "log2(normalised count + 1)",
+            "linear": "log2 value",
+            "log": "log value, as given",
+        }[self.scale]
+
+    def values(self, rows: Positions = _ALL, columns: Positions = _ALL) -> Floats:
+        """A new float64 array, with NaN where a value is missing."""
+        block = self._as_read(rows, columns).astype(np.float64, copy=False)
+        block[np.isinf(block)] = np.nan
+        if self.scale == "log":
+            return block
+        np.maximum(block, self.floor, out=block)
+        if self._factors is not None:
+            block *= self._factors[columns]
+            block += 1
+        return np.log2(block, out=block)
+
+    def detected(self, rows: Positions = _ALL, columns: Positions = _ALL) -> NDArray[np.bool_]:
+        """Where there is any count. A missing value is not detected."""
+        block = self._as_read(rows, columns)
+        return (block > 0) & (block < np.inf)
+
+    def blocks(self, columns: Positions = _ALL) -> Iterator[tuple[slice, Floats]]:
+        """Every gene once, a few rows at a time: the rows, and their `values`."""
+        for rows in parts(len(self.genes), len(self._columns[columns])):
+            yield rows, self.values(rows, columns)
+
+    def _as_read(self, rows: Positions, columns: Positions) -> Floats:
+        if isinstance(rows, slice):
+            return self._raw[rows].take(self._columns[columns], axis=1)
+        return self._raw[np.ix_(rows, self._columns[columns])]
+
+
+def _floor(seen: Floats) -> float:
+    """Half a faint value. Unlike a pseudocount, it shrinks no ratio above it, in any unit."""
+    positive = seen[seen > 0]
+    if not positive.size:
+        return 1.0
+    faint = np.quantile(positive, _FAINT_SHARE if positive.size < seen.size else 0)
+    return float(f"{faint / 2:.2g}")
