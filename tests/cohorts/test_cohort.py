@@ -87,7 +87,9 @@ def test_a_saved_cohort_comes_back_the_same(cohort, tmp_path):
         save_cohort(saved, tmp_path / str(number))
         loaded = load_cohort(tmp_path / str(number))
         for name, value in vars(saved).items():
-            if isinstance(value, pd.DataFrame | pd.Series):
+            if name == "_quality":
+                assert value.table.equals(loaded.quality().table)
+            elif isinstance(value, pd.DataFrame | pd.Series):
                 assert value.equals(getattr(loaded, name)), name
             else:
                 assert value == getattr(loaded, name)
@@ -130,3 +132,12 @@ def test_an_untidy_matrix_is_organized_and_refined_with_its_ids(read):
     assert set(refined.values.columns) == set(samples[:20])
     assert np.isfinite(refined.values.to_numpy()).all()
     assert np.isfinite(refined.coherence)
+
+
+def test_a_technical_column_is_never_the_guessed_label(read):
+    matrix = "gene\ta\tb\tc\td\ng1\t1.5\t2\t3\t4\ng2\t4\t2.5\t1\t3\n"
+    technical = "id\tBatch\tplate_id\na\tx\tp\nb\tx\tq\nc\ty\tp\nd\ty\tq\n"
+    assert read(matrix, technical).roles.label is None
+    assert read(matrix, technical, label="Batch").roles.label == "Batch"
+    anatomical = "id\ttumor_site\na\tleft\nb\tleft\nc\tright\nd\tright\n"
+    assert read(matrix, technical, anatomical).roles.label == "tumor_site"

@@ -1,17 +1,20 @@
 """An expression matrix with what is known about its samples and genes."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..kernels.arrays import Indices
+from ..kernels.arrays import Floats, Indices
 from ..wording import listed
 from .columns import category_text
 from .depth import Depths, Reference, measure_depths
+from .faults import Finding
 from .options import Reading, Roles, Scale, Selection
 from .patients import one_sample_per_patient
+from .quality import Quality, measure_quality
 from .roles import complete_roles, follow_up, role_notes
 from .selection import kept_genes, kept_samples
 
@@ -38,6 +41,8 @@ class Cohort:
     reading: Reading = field(default_factory=Reading)
     library_sizes: pd.Series | None = None
     reference: Reference | None = None
+    # No argument, so that `replace` forgets it: it would not be true of other values.
+    _quality: Quality | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         genes, samples = self.values.axes
@@ -47,6 +52,13 @@ class Cohort:
     def __repr__(self) -> str:
         genes, samples = self.values.shape
         return f"<Cohort of {genes} genes by {samples} samples, {self.scale}>"
+
+    def matrix(self) -> Floats:
+        """The values as an array, copied only if they are not plain numbers."""
+        array: Floats = self.values.to_numpy()
+        if array.dtype.kind not in "fiu":
+            array = self.values.to_numpy(np.float64, na_value=np.nan)
+        return array
 
     def labels(self) -> pd.Series | None:
         """Each sample's known class as text (NaN if missing), or None without a label column."""
@@ -67,13 +79,42 @@ class Cohort:
         known = category_text(self.gene_annotations[SYMBOL])
         return known.where(known.notna(), ids)
 
+    def quality(self) -> Quality:
+        """Each sample's numbers, and the samples that seem faulty. Measured once."""
+        return self._quality or self.remember(self._measured(np.arange(self.values.shape[1])))
+
+    def remember(self, quality: Quality) -> Quality:
+        """Keep a quality that was measured on these samples before."""
+        object.__setattr__(self, "_quality", quality)
+        return quality
+
+    def sample_warnings(self, samples: Iterable[Hashable] | None = None) -> tuple[Finding, ...]:
+        """What is wrong among all samples, or among those of a run."""
+        ids = self.values.columns
+        chosen = np.ones(len(ids), bool) if samples is None else ids.isin(list(samples))
+        return (self.quality() if chosen.all() else self._measured(np.flatnonzero(chosen))).findings
+
+    def _measured(self, columns: Indices) -> Quality:
+        return measure_quality(self, columns, self._quality)
+
+    def with_quality_notes(self) -> "Cohort":
+        """The cohort with a note on each of its faulty samples."""
+        quality = self.quality()
+        return self._renoted(replace(self, notes=self._notes_with(quality.findings)), [], quality)
+
+    def _notes_with(self, findings: tuple[Finding, ...]) -> list[str]:
+        """The notes, with these findings in place of the cohort's own."""
+        outdated = self._quality.notes if self._quality else []
+        lasting = [note for note in self.notes if note not in outdated]
+        return [*(finding.message for finding in findings), *lasting]
+
     def depths(self, columns: Indices | None = None) -> Depths | None:
         """The library sizes of all samples or of those numbered, if the values are raw counts."""
         if self.scale != "counts":
             return None
         columns = np.arange(self.values.shape[1]) if columns is None else columns
         if self.library_sizes is None:
-            return measure_depths(self.values.to_numpy(), self.symbols(), columns)
+            return measure_depths(self.matrix(), self.symbols(), columns)
         sizes = self.library_sizes.reindex(self.values.columns).to_numpy(np.float64)
         return Depths(sizes[columns], self.reference)
 
@@ -88,7 +129,8 @@ class Cohort:
 
     def with_roles(self, roles: Roles) -> "Cohort":
         """The cohort under other roles. An open event coding or time unit is guessed."""
-        return self._renoted(replace(self, roles=complete_roles(self.clinical, roles)), [])
+        changed = replace(self, roles=complete_roles(self.clinical, roles))
+        return self._renoted(changed, [], self._quality)
 
     def select(self, selection: Selection) -> "Cohort":
         """The cohort without the excluded samples, and with only the listed genes."""
@@ -97,13 +139,19 @@ class Cohort:
         samples, sample_notes = kept_samples(self.clinical, selection)
         genes, gene_notes = kept_genes(self.symbols(), selection.gene_list)
         selected = self.narrowed(np.flatnonzero(genes), np.flatnonzero(samples))
-        return self._renoted(selected, sample_notes + gene_notes)
+        # Measured now, while there are all the genes to go by.
+        quality = self._measured(np.flatnonzero(samples))
+        notes = self._notes_with(quality.findings)
+        return self._renoted(replace(selected, notes=notes), sample_notes + gene_notes, quality)
 
     def about(self, samples: pd.Index, *, renoted: bool = False) -> "Cohort":
         """What is known of these samples, without their values."""
         no_genes = pd.DataFrame(np.empty((0, len(samples))), columns=samples)
         part = replace(self, values=no_genes, library_sizes=None)
-        return self._renoted(part, []) if renoted else part
+        if not renoted:
+            return part
+        notes = self._notes_with(self.sample_warnings(samples))
+        return self._renoted(replace(part, notes=notes), [], None)
 
     def check_holds(self, samples: pd.Index) -> None:
         if len(absent := samples.difference(self.values.columns)):
@@ -111,8 +159,11 @@ class Cohort:
                 f"The cohort lacks the run's samples {listed(absent)}. Give the run's own."
             )
 
-    def _renoted(self, changed: "Cohort", added: list[str]) -> "Cohort":
+    def _renoted(self, changed: "Cohort", added: list[str], quality: Quality | None) -> "Cohort":
         """Swap this cohort's notes on labels and survival for those true of `changed`."""
         outdated = role_notes(self)
-        lasting = [note for note in self.notes if note not in outdated]
-        return replace(changed, notes=lasting + added + role_notes(changed))
+        lasting = [note for note in changed.notes if note not in outdated]
+        renoted = replace(changed, notes=lasting + added + role_notes(changed))
+        if quality:
+            renoted.remember(quality)
+        return renoted

@@ -55,7 +55,7 @@ class Normalised:
         columns = everyone.get_indexer(chosen)
         if (columns < 0).any():
             raise InputError(f"The cohort has no sample {listed(chosen[columns < 0])}.")
-        raw, depths = cohort.values.to_numpy(), cohort.depths(columns)
+        raw, depths = cohort.matrix(), cohort.depths(columns)
         seen = raw[np.ix_(some_of(genes, _LOOKED_AT), columns[some_of(chosen, _LOOKED_AT)])]
         seen = seen[np.isfinite(seen)]
         # Among log ratios and z-scores, 0 is no absence.

@@ -11,6 +11,7 @@ from ..errors import InputError
 from .cohort import Cohort
 from .depth import Reference
 from .options import Reading, Roles
+from .quality import Quality
 
 FORMAT_VERSION = 1
 
@@ -33,6 +34,7 @@ def save_cohort(cohort: Cohort, folder: Path) -> None:
         "reading": asdict(cohort.reading),
         "library_sizes": None if sizes is None else sizes.tolist(),
         "reference": cohort.reference and cohort.reference.to_json(),
+        "quality": cohort.quality().to_json(),
     }
     (folder / "cohort.json").write_text(json.dumps(description), encoding="utf-8")
 
@@ -47,7 +49,7 @@ def load_cohort(folder: Path) -> Cohort:
     samples = pd.Index(description["samples"], name=sample_axis)
     matrix = np.asarray(np.load(folder / "values.npy", mmap_mode="r", allow_pickle=False))
     sizes, reference = description["library_sizes"], description.get("reference")
-    return Cohort(
+    cohort = Cohort(
         values=pd.DataFrame(matrix, genes, samples, copy=False),
         clinical=_load_table(folder / "clinical.parquet", samples),
         gene_annotations=_load_table(folder / "genes.parquet", genes),
@@ -58,6 +60,9 @@ def load_cohort(folder: Path) -> Cohort:
         library_sizes=None if sizes is None else pd.Series(sizes, samples),
         reference=reference and Reference.from_json(reference),
     )
+    if quality := description.get("quality"):
+        cohort.remember(Quality.from_json(quality, samples, cohort.scale))
+    return cohort
 
 
 def _load_table(path: Path, index: pd.Index) -> pd.DataFrame:

@@ -92,7 +92,7 @@ def _library_sizes(cohort: Cohort, steps: Preparation | None) -> tuple[pd.Series
     """The new samples' sizes, measured as the run's were and on all the genes that they have."""
     if steps is None or steps.library_size is None:
         return None, []
-    raw, samples, known = cohort.values.to_numpy(), cohort.values.columns, cohort.library_sizes
+    raw, samples, known = cohort.matrix(), cohort.values.columns, cohort.library_sizes
     own = total_counts(raw) if known is None else known.reindex(samples).to_numpy(np.float64)
     if steps.reference is None:
         return pd.Series(own, samples), []

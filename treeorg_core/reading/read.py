@@ -149,6 +149,7 @@ def _read(matrices: list[Path], tables: list[Path], maps: list[Path], intake: In
         notes=intake.notes,
         reading=reading,
     )
+    cohort = cohort.with_quality_notes()
     intake.report(1.0)
     return cohort
 
