@@ -10,6 +10,15 @@ from ..wording import listed, quoted
 
 _NOT_IN_KEYS = re.compile(r"[\W_]+")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
+_TECHNICAL = re.compile(
+    r"\b((\w*batch|plate|site|cent(er|re)|lab|lane|flow ?cell|chip|slide|platform|instrument"
+    r"|sequencer|institution|hospital|study|cohort|data ?set|series|run|pool)(e?s|id)?"
+    r"|laboratory|tss|(scan|hybridi[sz]ation|processing|extraction|sequencing) date)\b"
+)
+_ANATOMICAL_SITE = re.compile(
+    r"\b(tumou?r|primary|metasta\w+|mets?|anatomic\w*|biopsy|body|disease|cancer|organ|icd|"
+    r"recurrence|relapse|resection|lesion|origin|tissue(?! source))\b"
+)
 
 
 def name_words(name: str) -> list[str]:
@@ -20,6 +29,13 @@ def name_words(name: str) -> list[str]:
 def name_key(name: str) -> str:
     """A name without case, spaces or punctuation."""
     return _NOT_IN_KEYS.sub("", name.casefold())
+
+
+def is_technical(name: str) -> bool:
+    """Whether a column's name says batch, plate, collection site or the like."""
+    words = " ".join(name_words(str(name)))
+    found = {match[0] for match in _TECHNICAL.finditer(words)}
+    return bool(found - {"site", "sites"} if _ANATOMICAL_SITE.search(words) else found)
 
 
 def category_text(column: pd.Series) -> pd.Series:

@@ -11,7 +11,7 @@ from pandas.api.types import is_numeric_dtype
 from ..errors import InputError
 from ..wording import counted, listed, quoted
 from .columns import category_text as category_text
-from .columns import find_column, name_key
+from .columns import find_column, is_technical, name_key
 from .endpoints import Endpoint as Endpoint
 from .endpoints import endpoints as endpoints
 from .events import event_codes, guess_event_values, likely_time_unit, stated_time_unit
@@ -57,7 +57,8 @@ def _has_classes(column: pd.Series) -> bool:
 
 def guess_roles(clinical: pd.DataFrame, given: Roles) -> Roles:
     """Guess each column that is not given. An empty name asks for none."""
-    label = next(iter(label_candidates(clinical)), None) if given.label is None else given.label
+    biological = (name for name in label_candidates(clinical) if not is_technical(name))
+    label = next(biological, None) if given.label is None else given.label
     if given.time == "" or given.event == "":
         return Roles(label=label or None)
     time, event = (n and find_column(n, clinical.columns) for n in (given.time, given.event))
