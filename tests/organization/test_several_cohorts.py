@@ -64,7 +64,10 @@ def test_counts_are_scaled_by_their_totals_over_all_genes():
     assert own.sample_folders(3).equals(run.sample_folders(3))
     assert own.samples["distance"].max() < 1.2
     with pytest.raises(tc.InputError, match="already logged, but the run's were not yet logged"):
-        tc.insert(run, NEW)
+        tc.insert(run, NEW, other_platform=False)
+    with pytest.raises(tc.InputError, match=r"already logged.*at least 20 samples"):
+        tc.insert(run, NEW.iloc[:, :5])
+    assert tc.insert(run, NEW).other_platform
 
 
 @pytest.mark.parametrize("preset", ["robust", "paper"])
@@ -82,8 +85,55 @@ def test_a_single_sample_on_another_scale_is_flagged_though_standardising_hides_
     assert tc.insert(run, NEW[["s150"]] + 5).samples["far"].tolist() == [True]
 
 
-def test_another_platform_is_noticed_and_scaled_by_itself_on_request(run):
-    assert "another platform" in tc.insert(run, OTHER_PLATFORM).notes[-1]
+@pytest.mark.parametrize("preset", ["robust", "paper"])
+@pytest.mark.parametrize("offsets", [1.5, 4])
+def test_another_platform_is_recognised_and_scaled_by_itself(preset, offsets, tmp_path):
+    run = tc.organize(OLD, preset=preset)
+    new = NEW + np.random.default_rng(1).normal(0, offsets, (120, 1))
+    save_insertion(tc.insert(run, new), tmp_path)
+    insertion = load_insertion(run.sample_tree, tmp_path)
+    assert insertion.other_platform
+    assert "scaled by itself" in insertion.warning
+    assert insertion.warning in insertion.notes
+    assert insertion.sample_folders(3).tolist() == folders_by_class(run).tolist()
+    predicted = tc.classify(run, LABELS, new)
+    assert predicted.tolist() == LABELS[NEW.columns].tolist()
+    assert insertion.warning in predicted.attrs["notes"]
+
+
+@pytest.mark.parametrize("preset", ["robust", "paper"])
+@pytest.mark.parametrize("known", [12, 90])
+def test_held_out_samples_are_not_rescaled_even_if_all_of_one_subtype(preset, known):
+    run, rest = tc.organize(VALUES.iloc[:, :known], preset=preset), VALUES.iloc[:, known:]
+    for new in (rest, *(rest.loc[:, LABELS[rest.columns] == each] for each in range(3))):
+        assert new.shape[1] >= 20
+        insertion = tc.insert(run, new)
+        assert (insertion.other_platform, insertion.warning) == (False, None)
+
+
+def test_another_platform_that_is_not_rescaled_gets_a_warning(run):
+    few = tc.insert(run, OTHER_PLATFORM.iloc[:, :5])
+    told = tc.insert(run, OTHER_PLATFORM, other_platform=False)
+    assert (few.other_platform, told.other_platform) == (False, False)
+    assert "at least 20 samples and this one has 5" in few.warning
+    assert "as you asked" in told.warning
+
+
+def test_agilents_basal_tumours_find_metabrics_basal_folder_without_a_flag(shared):
+    metabric, agilent = (
+        tc.read_cohort(folder / "expression.tsv.gz", folder / "clinical.tsv")
+        for folder in (shared / "cohorts/metabric", shared / "cohorts/tcga_brca_agilent")
+    )
+    run = tc.organize(metabric)
+    basal = run.sample_folders(5)[metabric.labels() == "Basal"].mode()[0]
+    placed = tc.insert(run, agilent).sample_folders(5)[
+        agilent.labels().str.contains("Basal", na=False)
+    ]
+    assert len(placed) == 96
+    assert (placed == basal).sum() >= 93
+
+
+def test_another_platform_is_scaled_by_itself_on_request(run):
     insertion = tc.insert(run, OTHER_PLATFORM, other_platform=True)
     assert insertion.sample_folders(3).tolist() == folders_by_class(run).tolist()
     with pytest.raises(tc.InputError, match="at least 20 samples, and this one has 5"):

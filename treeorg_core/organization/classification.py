@@ -33,11 +33,12 @@ def classify(
     data: Data,
     *,
     neighbours: int = 5,
-    other_platform: bool = False,
+    other_platform: bool | None = None,
 ) -> pd.Series:
     """Give each new sample the most common label among its nearest labelled samples of the run.
 
-    `labels` are indexed by the run's sample ids. New samples are scaled as for `insert`.
+    `labels` are indexed by the run's sample ids. New samples are scaled as for `insert`, and the
+    result's `attrs["notes"]` say how.
     """
     columns, codes, classes = _labelled(result, labels)
     checked_number("neighbours", neighbours, 1, len(columns))
@@ -45,7 +46,9 @@ def classify(
     known = result.values.to_numpy()[new.rows]
     metric = LearnedMetric.on(known, new.tree, weights_for(result.settings))
     votes = _votes(metric, known[:, columns], codes, new.values.to_numpy(), neighbours)
-    return pd.Series(classes[votes], new.values.columns, name=labels.name)
+    predicted = pd.Series(classes[votes], new.values.columns, name=labels.name)
+    predicted.attrs["notes"] = new.notes
+    return predicted
 
 
 def cross_validate(

@@ -29,14 +29,15 @@ def insert(
     result: Organization,
     data: Data,
     *,
-    other_platform: bool = False,
+    other_platform: bool | None = None,
     symbols: Mapping[str, str] | None = None,
     progress: Progress | None = None,
 ) -> Insertion:
     """Place new samples, even a single one, under the run's own gene tree, weights and scaling.
 
-    With `other_platform` the new cohort is scaled by itself instead. `symbols` gives symbols for
-    the run's gene ids, to match genes whose ids differ.
+    A cohort that seems to be from another platform is scaled by itself instead, with a note;
+    `other_platform` True or False settles that. `symbols` gives symbols for the run's gene ids, to
+    match genes whose ids differ.
     """
     report = progress or silent
     report("Matching and scaling the genes", 0)
@@ -66,7 +67,9 @@ def insert(
         samples=samples,
         sample_tree=result.sample_tree,
         shared_genes=len(new.rows),
-        notes=[*new.notes, *_on_far(samples, other_platform)],
+        notes=[*new.notes, *_on_far(samples, new.other_platform or new.seems_other_platform)],
+        other_platform=new.other_platform,
+        seems_other_platform=new.seems_other_platform,
     )
 
 
@@ -115,7 +118,7 @@ class _Centroids:
         return np.column_stack([least, least / np.maximum(from_mean, 1e-20)])
 
 
-def _on_far(samples: pd.DataFrame, other_platform: bool) -> list[str]:
+def _on_far(samples: pd.DataFrame, platform_told: bool) -> list[str]:
     far, total = samples.index[samples["far"]], len(samples)
     if far.empty:
         return []
@@ -123,6 +126,6 @@ def _on_far(samples: pd.DataFrame, other_platform: bool) -> list[str]:
         f"Far from every centroid, and so doubtfully placed: {len(far):,} of {total:,} new "
         f"samples ({listed(far)})."
     )
-    if fits_poorly(samples) and not other_platform:
+    if fits_poorly(samples) and not platform_told:
         note += " If they are from another platform or normalisation, say so (--other-platform)."
     return [note]

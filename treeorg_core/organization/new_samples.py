@@ -17,6 +17,8 @@ from ..transforms.averaging import checked_matrix
 from ..trees.partition import PartitionTree
 from ..wording import counted, listed
 from .inputs import Data, as_table, prepared_input
+from .insertion_result import platform_warning
+from .platforms import has_gene_offsets
 from .result import Organization
 from .settings import Settings
 from .shared_genes import MIN_SAMPLES_TO_SCALE, fewest_shared, matched_rows, shared_genes
@@ -35,35 +37,50 @@ class NewSamples:
     off_scale: NDArray[np.bool_]
     """The samples that were far from the run's gene means before their scaling hid it."""
     notes: list[str]
+    other_platform: bool
+    """Whether they were scaled by themselves."""
+    seems_other_platform: bool
+    """Whether they were found to be on another scale. Not asked if the caller said they are."""
 
 
 def scaled_like(
     result: Organization,
     data: Data,
     *,
-    other_platform: bool,
+    other_platform: bool | None,
     symbols: Mapping[str, str] | None = None,
 ) -> NewSamples:
-    """Replay the run's scaling, or scale a cohort from another platform by itself."""
-    cohort = as_cohort(data)
-    shared = shared_genes(symbols_of(result, symbols), cohort.symbols())
-    if other_platform:
-        cohort, depth_notes = cohort.narrowed(shared.in_cohort), list[str]()
-    else:
-        sizes, depth_notes = _library_sizes(cohort, result.preparation)
-        cohort = replace(cohort, values=cohort.values.iloc[shared.in_cohort], library_sizes=sizes)
-    cohort, sample_notes = _measured_enough(cohort, result)
-    if other_platform:
-        values, kept, notes = _scaled_by_itself(cohort, result.settings)
-        rows, off_scale = shared.in_run[kept], np.zeros(values.shape[1], bool)
-    else:
-        rows = shared.in_run
+    """Replay the run's scaling, or scale a cohort from another platform by itself.
+
+    With `other_platform` at None, the values decide which.
+    """
+    whole, steps = as_cohort(data), result.preparation
+    shared = shared_genes(symbols_of(result, symbols), whole.symbols())
+    rows = shared.in_run
+    measured, sample_notes = _measured_enough(whole, shared.in_cohort, result)
+    may_rescale = other_platform is None and len(measured) >= MIN_SAMPLES_TO_SCALE
+    seems_other = not other_platform and steps is not None and steps.log == (whole.scale == "log")
+    if not other_platform and not (seems_other and may_rescale):
+        sizes, depth_notes = _library_sizes(whole, steps)
+        cohort = replace(
+            whole, values=whole.values.iloc[shared.in_cohort, measured], library_sizes=sizes
+        )
         values, notes = _replayed(cohort, result, rows)
+        notes += depth_notes
         off_scale = _off_scale(cohort, result, rows)
+        seems_other = steps is not None and bool(
+            off_scale.mean() > 0.5 or has_gene_offsets(result, rows, values.to_numpy())
+        )
+    rescaled = bool(other_platform or (seems_other and may_rescale))
+    if rescaled:
+        cohort = whole.narrowed(shared.in_cohort, measured)
+        values, kept, notes = _scaled_by_itself(cohort, result.settings)
+        rows, off_scale = rows[kept], np.zeros(len(measured), bool)
+    if warning := platform_warning(seems_other, rescaled, len(measured)):
+        notes.insert(0, warning)
+    notes = [*shared.notes, *sample_notes, *notes]
     tree = result.feature_tree.restricted(rows)
-    return NewSamples(
-        values, rows, tree, off_scale, [*shared.notes, *sample_notes, *notes, *depth_notes]
-    )
+    return NewSamples(values, rows, tree, off_scale, notes, rescaled, seems_other)
 
 
 def as_cohort(data: Data) -> Cohort:
@@ -124,23 +141,25 @@ def prepared_alone(cohort: Cohort, settings: Settings) -> tuple[pd.DataFrame, Pr
     return table, prepared_input(cohort, table, settings, prepare=True)
 
 
-def _measured_enough(cohort: Cohort, result: Organization) -> tuple[Cohort, list[str]]:
+def _measured_enough(
+    cohort: Cohort, rows: Indices, result: Organization
+) -> tuple[Indices, list[str]]:
     """Filled with the genes' means, a nearly empty sample would pass for an average one."""
     needed = fewest_shared(len(result.values))
-    enough = np.isfinite(cohort.values.to_numpy()).sum(axis=0) >= needed
+    enough = np.isfinite(cohort.matrix()[rows]).sum(axis=0) >= needed
     if not enough.any():
         raise InputError(
             f"No new sample has values for {needed:,} of the run's genes. Check the matrix for "
             "missing values."
         )
     if enough.all():
-        return cohort, []
+        return np.flatnonzero(enough), []
     left_out = cohort.values.columns[~enough]
     note = (
         f"Left out {counted(len(left_out), 'new sample')} with values for fewer than {needed:,} "
         f"of the run's genes: {listed(left_out)}."
     )
-    return replace(cohort, values=cohort.values.loc[:, enough]), [note]
+    return np.flatnonzero(enough), [note]
 
 
 def _scaled_by_itself(
@@ -177,8 +196,9 @@ def _replayed(
     if result.preparation.log == (cohort.scale == "log"):
         raise InputError(
             f"The new values seem to be {_SCALE_WORDS[cohort.scale]}, but the run's were "
-            f"{_SCALE_WORDS['linear' if result.preparation.log else 'log']}. If they come from "
-            "another platform, say so (--other-platform); if the guess is wrong, set their scale."
+            f"{_SCALE_WORDS['linear' if result.preparation.log else 'log']}. If the guess is "
+            "wrong, set their scale. Values from another platform are scaled by themselves, which "
+            f"needs at least {MIN_SAMPLES_TO_SCALE} samples."
         )
     scaled = result.preparation.of_genes(rows).apply(values, cohort.library_sizes)
     notes = ["Scaled the new samples exactly as the run's were, with the run's gene means."]
