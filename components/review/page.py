@@ -15,6 +15,7 @@ from ..address import Address, wake
 from ..widgets import bullets, card, hint, pick_file, pressed, problem
 from . import clinical as review_clinical
 from . import matrix as review_matrix
+from . import quality as review_quality
 from . import selection as review_selection
 
 
@@ -26,6 +27,7 @@ def layout(workspace: Workspace, record: CohortRecord, selection: Selection) -> 
     cohort = workspace.load_cohort(record.id)
     cards = [
         None if record.job.state == "done" else html.Div(_setback(record), className="wide"),
+        review_quality.warning(cohort, selection),
         html.Div(review_matrix.layout(record, cohort), className="wide"),
         html.Div(review_clinical.layout(cohort), id="review-clinical"),
         html.Div(
@@ -39,12 +41,13 @@ def layout(workspace: Workspace, record: CohortRecord, selection: Selection) -> 
             ],
             className="stack",
         ),
+        html.Div(review_quality.layout(cohort), className="wide"),
     ]
     return html.Div(cards, id="review", key=record.job.id)
 
 
 def register(app: Dash, workspace: Workspace) -> None:
-    for part in (review_matrix, review_clinical, review_selection):
+    for part in (review_matrix, review_clinical, review_selection, review_quality):
         part.register(app, workspace)
 
     @app.callback(

@@ -2,6 +2,8 @@ import re
 
 from playwright.sync_api import expect
 
+from ..counts import bulk_counts
+
 
 def test_each_guess_can_be_overruled(dashboard, planted):
     dashboard.upload(planted.matrix)
@@ -56,6 +58,24 @@ def test_samples_can_be_left_out_and_genes_listed(dashboard, planted):
     page.get_by_label("Use only these genes").fill("")
     dashboard.organize()
     dashboard.sees("36 genes × 48 samples", "#heatmap-card")
+
+
+def test_faulty_samples_are_named_at_the_top_and_left_out_with_one_click(dashboard, tmp_path):
+    page, counts = dashboard.page, bulk_counts(samples=12)[0]
+    counts["s2"], counts["s5"] = counts["s2"] // 200, counts["s6"] * 2
+    counts.to_csv(tmp_path / "counts.csv")
+    dashboard.upload(tmp_path / "counts.csv")
+    dashboard.sees(re.compile("Low depth in “s2”.*“s5” and “s6”", re.S), "#quality-warning")
+    expect(dashboard.button("Leave out 2 samples")).to_be_in_viewport(ratio=1)
+    dashboard.sees(f"{counts['s2'].sum():,.0f}", "#quality-card")
+
+    page.get_by_label("Leave out these samples").fill("s11")
+    dashboard.sees("11 samples remain", "#selection-effect")
+    dashboard.button("Leave out 2 samples").click()
+    dashboard.sees("No faulty sample remains", "#quality-warning")
+    expect(page.get_by_label("Leave out these samples")).to_have_value("s11\ns2\ns6")
+    dashboard.organize()
+    dashboard.sees("× 9 samples", "#heatmap-card")
 
 
 def test_an_ambiguous_file_is_asked_about(dashboard, tmp_path):

@@ -26,6 +26,10 @@ def faults(values, scale="log"):
     return {finding.kind: set(finding.samples) for finding in found}
 
 
+def to_leave_out(cohort):
+    return sorted(name for each in cohort.sample_warnings() for name in each.to_leave_out)
+
+
 def troubled():
     counts = bulk_counts(600, 16)[0]
     rng = np.random.default_rng(0)
@@ -46,7 +50,7 @@ def test_each_fault_is_named_with_its_samples_and_the_deeper_duplicate_stays():
         "unlike": ("s4",),
         "duplicates": ("s5", "s6"),
     }
-    assert sorted(quality.to_leave_out) == ["s1", "s2", "s3", "s4", "s6"]
+    assert to_leave_out(troubled()) == ["s1", "s2", "s3", "s4", "s6"]
     assert all(f"“{s}”" in each.message for each in quality.findings for s in each.samples)
 
 
@@ -120,6 +124,12 @@ def test_degenerate_cohorts_are_measured_without_a_warning(scale, fill, shape):
     assert bool(quality.findings) == (fill == 0 or fill is np.nan)
 
 
+@pytest.mark.parametrize("scale", ["log", "linear", "counts"])
+def test_a_cohort_without_genes_can_be_stored(scale, tmp_path):
+    save_cohort(Cohort(values=arrays().iloc[:0], scale=scale), tmp_path)
+    assert load_cohort(tmp_path).quality().table["detected"].tolist() == [0] * 30
+
+
 def test_the_order_of_the_file_changes_nothing():
     cohort = troubled()
     shuffled = cohort.values.sample(frac=1, random_state=0).sample(frac=1, axis=1, random_state=0)
@@ -128,7 +138,7 @@ def test_the_order_of_the_file_changes_nothing():
 
 def test_findings_and_notes_follow_a_selection():
     cohort = troubled()
-    clean = cohort.select(Selection(exclude_samples=tuple(cohort.quality().to_leave_out)))
+    clean = cohort.select(Selection(exclude_samples=to_leave_out(cohort)))
     assert clean.sample_warnings() == cohort.sample_warnings(clean.values.columns) == ()
     assert len(clean.notes) == 1
     assert clean.quality().table.equals(replace(clean).quality().table)

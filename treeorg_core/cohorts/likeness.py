@@ -45,6 +45,8 @@ def nearest_samples(view: Normalised, sound: NDArray[np.bool_]) -> tuple[Indices
             else:
                 wider[own[found]] = likeness[each, best][found]
             likeness[each, best] = -np.inf
+    # A sample whose values are all the same is no nearer to one than to another.
+    nearest[order[~points.any(axis=1)]] = -1
     return nearest, np.clip(first, -1, 1), np.clip(wider, -1, 1)
 
 

@@ -41,11 +41,6 @@ class Quality:
     def notes(self) -> list[str]:
         return [finding.message for finding in self.findings]
 
-    @property
-    def to_leave_out(self) -> list[Any]:
-        """Every sample that a finding names, but one of each set of duplicates."""
-        return [sample for finding in self.findings for sample in finding.to_leave_out]
-
     def to_json(self) -> dict[str, Any]:
         table = self.table.astype(object)
         return dict(table.where(table.notna(), None).to_dict("list"))
@@ -105,8 +100,8 @@ def _own_numbers(cohort: "Cohort", columns: Indices) -> pd.DataFrame:
 def _magnitudes(raw: Floats, genes: pd.Index, quantile: float) -> Floats:
     """A quantile of the size of each column's values that are neither 0 nor missing."""
     rows = np.sort(some_of(genes, max(_GENES_AT_ANY_SIZE, _MOST_CELLS // raw.shape[1])))
-    magnitudes = np.empty(raw.shape[1])
-    for part in parts(raw.shape[1], len(rows)):
+    magnitudes = np.full(raw.shape[1], np.nan)
+    for part in parts(raw.shape[1], len(rows)) if len(rows) else ():
         sizes = np.abs(raw[rows, part].T, dtype=np.float64, order="C")
         sizes[(sizes == 0) | np.isinf(sizes)] = np.nan
         sizes.sort(axis=1)
