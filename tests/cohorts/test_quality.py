@@ -125,9 +125,9 @@ def test_degenerate_cohorts_are_measured_without_a_warning(scale, fill, shape):
 
 
 @pytest.mark.parametrize("scale", ["log", "linear", "counts"])
-def test_a_cohort_without_genes_can_be_stored(scale, tmp_path):
+def test_a_cohort_without_genes_is_stored_and_has_no_faults(scale, tmp_path):
     save_cohort(Cohort(values=arrays().iloc[:0], scale=scale), tmp_path)
-    assert load_cohort(tmp_path).quality().table["detected"].tolist() == [0] * 30
+    assert load_cohort(tmp_path).sample_warnings() == ()
 
 
 def test_the_order_of_the_file_changes_nothing():
@@ -141,6 +141,7 @@ def test_findings_and_notes_follow_a_selection():
     clean = cohort.select(Selection(exclude_samples=to_leave_out(cohort)))
     assert clean.sample_warnings() == cohort.sample_warnings(clean.values.columns) == ()
     assert len(clean.notes) == 1
+    assert cohort.about(clean.values.columns, renoted=True).notes == []
     assert clean.quality().table.equals(replace(clean).quality().table)
     listed = cohort.select(Selection(gene_list=("g1", "g2", "g3")))
     assert listed.sample_warnings() == cohort.sample_warnings()

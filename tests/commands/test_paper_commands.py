@@ -59,6 +59,17 @@ def test_insert_writes_the_runs_own_folder_numbers(files):
     assert (fine["folder"] - 1).tolist() == samples("run")["position"][fine["nearest"]].tolist()
 
 
+def test_insert_recognises_another_platform_unless_a_flag_says_otherwise(files, capsys):
+    new = pd.read_csv("new.tsv", sep="\t", index_col=0)
+    (new + np.random.default_rng(0).normal(0, 4, (len(new), 1))).to_csv("moved.tsv", sep="\t")
+    assert treeorg("insert run moved.tsv --clinical clinical.tsv --out placed") == 0
+    assert (summary("placed")["settings"]["other_platform"], summary("placed")["ari"]) == (True, 1)
+    assert "scaled by itself" in capsys.readouterr().err
+    assert treeorg("insert run moved.tsv --same-platform --out placed") == 0
+    assert summary("placed")["settings"]["other_platform"] is False
+    assert "as you asked" in capsys.readouterr().err
+
+
 def test_gene_trees_of_earlier_runs_organize_another_cohort(files):
     assert treeorg("organize new.tsv --gene-tree run --folders 3 --out external") == 0
     assert as_sets(samples("external")["folder"][NEW]) == as_sets(LABELS[NEW])

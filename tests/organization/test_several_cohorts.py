@@ -125,12 +125,12 @@ def test_agilents_basal_tumours_find_metabrics_basal_folder_without_a_flag(share
         for folder in (shared / "cohorts/metabric", shared / "cohorts/tcga_brca_agilent")
     )
     run = tc.organize(metabric)
-    basal = run.sample_folders(5)[metabric.labels() == "Basal"].mode()[0]
-    placed = tc.insert(run, agilent).sample_folders(5)[
+    basal = run.sample_folders(4)[metabric.labels() == "Basal"].mode()[0]
+    placed = tc.insert(run, agilent).sample_folders(4)[
         agilent.labels().str.contains("Basal", na=False)
     ]
     assert len(placed) == 96
-    assert (placed == basal).sum() >= 93
+    assert (placed == basal).sum() >= 94
 
 
 def test_another_platform_is_scaled_by_itself_on_request(run):

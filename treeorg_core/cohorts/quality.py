@@ -90,7 +90,7 @@ def _own_numbers(cohort: "Cohort", columns: Indices) -> pd.DataFrame:
     numbers = {
         "depth": np.full(len(totals), np.nan) if logged else totals,
         "detected": detected,
-        "missing": 1 - measured / max(len(raw), 1),
+        "missing": 1 - measured / (len(raw) or np.nan),
         "magnitude": _magnitudes(raw, cohort.values.index, 0.5 if logged else 0.9),
         "mean": totals / np.where(measured > 0, measured, np.nan),
     }

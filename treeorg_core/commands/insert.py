@@ -17,12 +17,23 @@ def add_to(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where results go")
     add_reading_arguments(parser)
-    add = parser.add_argument_group("inserting").add_argument
-    add("--folders", type=int, metavar="K", help="how many folders (as many as the run wrote)")
-    add(
+    group = parser.add_argument_group("inserting")
+    group.add_argument(
+        "--folders", type=int, metavar="K", help="how many folders (as many as the run wrote)"
+    )
+    platform = group.add_mutually_exclusive_group().add_argument
+    platform(
         "--other-platform",
-        action="store_true",
-        help="scale the new cohort by itself, not with the run's gene means",
+        action="store_const",
+        const=True,
+        help="scale the new cohort by itself (done anyway if it seems to be on another scale)",
+    )
+    platform(
+        "--same-platform",
+        action="store_const",
+        const=False,
+        dest="other_platform",
+        help="scale it with the run's gene means, even if it seems to be on another scale",
     )
 
 
@@ -55,7 +66,7 @@ def run(args: Namespace) -> None:
     summary: dict[str, Any] = {
         "version": version("treeorg"),
         "run": str(args.run_dir),
-        "settings": {"folders": folders, "other_platform": args.other_platform},
+        "settings": {"folders": folders, "other_platform": insertion.other_platform},
         "samples": len(insertion.samples),
         "far": int(insertion.samples["far"].sum()),
         "notes": list(dict.fromkeys([*cohort.notes, *insertion.notes])),

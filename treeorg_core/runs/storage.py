@@ -117,6 +117,8 @@ def save_insertion(insertion: Insertion, folder: Path) -> None:
         "samples": insertion.samples.to_dict("list"),
         "shared_genes": insertion.shared_genes,
         "notes": insertion.notes,
+        "other_platform": insertion.other_platform,
+        "seems_other_platform": insertion.seems_other_platform,
     }
     _write(folder / INSERTION, record)
 
@@ -129,6 +131,8 @@ def load_insertion(sample_tree: PartitionTree, folder: Path) -> Insertion:
             sample_tree=sample_tree,
             shared_genes=record["shared_genes"],
             notes=record["notes"],
+            other_platform=record.get("other_platform"),
+            seems_other_platform=record.get("seems_other_platform", False),
         )
 
 

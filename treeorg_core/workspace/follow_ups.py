@@ -39,7 +39,9 @@ def stability_of(workspace: Workspace, run_id: str) -> tuple[JobStatus | None, S
         return replace(job, state="failed", error=str(error)), None
 
 
-def start_insertion(workspace: Workspace, run_id: str, cohort_id: str, other_platform: bool) -> str:
+def start_insertion(
+    workspace: Workspace, run_id: str, cohort_id: str, other_platform: bool | None
+) -> str:
     """Queue the placing of a cohort's samples. It is kept, exported and deleted with the run."""
     details = {
         "cohort": cohort_id,

@@ -50,8 +50,9 @@ def register(app: Dash, views: Views) -> None:
             workspace.revise_cohort(chosen, add_clinical=uploads)
             refresh()
 
-    @on_click(app, "place", State("view-second", "value"), State("other-platform", "checked"))
-    def place(address: Address, cohort: str, other_platform: bool) -> None:
+    @on_click(app, "place", State("view-second", "value"), State("platform", "value"))
+    def place(address: Address, cohort: str, platform: str) -> None:
+        other_platform = {"same": False, "other": True}.get(platform)
         job = follow_ups.start_insertion(workspace, address["run"], cohort, other_platform)
         refresh(placed=job)
 
@@ -117,15 +118,14 @@ def _about(views: Views, address: Address, record: CohortRecord) -> list[Compone
 
 
 def _placing(samples: int, kept: dict[str, str]) -> Component:
-    platform = dmc.Checkbox(
-        id="other-platform",
-        label="It was measured on another platform, or normalised differently",
-        description=f"It is then scaled by itself, which needs {MIN_SAMPLES_TO_SCALE} samples.",
-        checked=False,
-        disabled=samples < MIN_SAMPLES_TO_SCALE,
-        size="xs",
-        **kept,
+    platforms = {"automatic": "Automatic: judge by its values", "same": "The same as this run's"}
+    if samples >= MIN_SAMPLES_TO_SCALE:
+        platforms["other"] = "Another platform or normalisation"
+    about = (
+        f"A cohort from another platform is scaled by itself, which needs {MIN_SAMPLES_TO_SCALE} "
+        "samples."
     )
+    platform = choice("platform", "Platform", platforms, "automatic", description=about, **kept)
     return _action(
         dmc.Button("Place its samples in these folders", id="place", size="xs"),
         "Each new sample joins the folder of the samples most like it. This run does not change.",

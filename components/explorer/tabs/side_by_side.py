@@ -1,12 +1,11 @@
 """The run's histograms and curves beside those of a cohort that was placed in its folders."""
 
 import dash_mantine_components as dmc
-import pandas as pd
 from dash import Dash, Input, Output, dcc, html, set_props
 from dash.development.base_component import Component
 
 from treeorg_core.export.tables import table_text
-from treeorg_core.organization.insertion_result import fits_poorly
+from treeorg_core.organization.insertion_result import Insertion, fits_poorly
 from treeorg_core.views import outcomes
 from treeorg_core.views.tracks import Track
 from treeorg_core.views.view import View
@@ -21,6 +20,7 @@ from ...job_panel import cancel_button, live_progress
 from ...views import Views
 from ...widgets import aria, bullets, card, choice, empty, graph, hint, problem
 
+_PLATFORMS = {None: "", False: " (same platform)", True: " (another platform)"}
 _TITLE = "Placed in these folders"
 
 
@@ -72,7 +72,7 @@ def _content(views: Views, address: Address, job: JobRecord) -> list[Component]:
     sides = [("first", "this run", ours), ("second", name, theirs)]
     notes = html.Details([html.Summary("How it was done"), bullets(insertion.notes)])
     return [
-        card(_TITLE, *_summary(name, theirs, insertion.samples), notes, tools=tools),
+        card(_TITLE, *_summary(name, theirs, insertion), notes, tools=tools),
         html.Div([html.Div(_histograms(*s, ours.label_track)) for s in sides], className="halves"),
         html.Div([html.Div(_curves(*side)) for side in sides], className="halves"),
     ]
@@ -80,7 +80,7 @@ def _content(views: Views, address: Address, job: JobRecord) -> list[Component]:
 
 def _tools(views: Views, address: Address, job: JobRecord) -> Component:
     names = {
-        each.id: f"{each.details['name']}{' (another platform)' * each.details['other_platform']}"
+        each.id: f"{each.details['name']}{_PLATFORMS[each.details['other_platform']]}"
         for each in views.workspace.jobs_of(address["run"], "insert")
     }
     tools = [dmc.Button("Remove", id="remove-placed", variant="subtle", size="xs")]
@@ -92,16 +92,19 @@ def _tools(views: Views, address: Address, job: JobRecord) -> Component:
     return html.Div(tools, className="row")
 
 
-def _summary(name: str, view: View, samples: pd.DataFrame) -> list[Component]:
+def _summary(name: str, view: View, insertion: Insertion) -> list[Component]:
+    samples = insertion.samples
     counts = ", ".join(f"{f.size:,} in folder {f.number}" for f in view.folders() if f.size)
     parts: list[Component] = [html.P(f"{counted(len(samples), 'sample')} of {name}: {counts}.")]
     far = counted(int(samples["far"].sum()), "sample")
     text = f"Unlike anything in this run, and so doubtfully placed: {far}, marked in the download."
+    if insertion.warning:
+        title = "Scaled by itself" if insertion.other_platform else "On another scale"
+        parts.append(problem(title, insertion.warning, colour="orange"))
     if fits_poorly(samples):
-        advice = (
-            "Check that both cohorts are of one tissue. If their platform or normalisation "
-            "differs, place the samples with that box ticked."
-        )
+        advice = "Check that both cohorts are of one tissue."
+        if not (insertion.other_platform or insertion.warning):
+            advice += " If their platform or normalisation differs, say so under Platform."
         parts.append(problem("These folders fit poorly", f"{text} {advice}", colour="orange"))
     elif samples["far"].any():
         parts.append(html.P(f"{text} Chance alone marks up to 2 in 100."))
