@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, html
+from dash import Dash, Input, Output, State, html, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -16,13 +16,26 @@ from treeorg_core.wording import counted, listed
 from treeorg_core.workspace.store import Workspace
 
 from ..address import Address
-from ..widgets import bullets, card, grid, hint, number_column, problem, text_column
+from ..widgets import bullets, card, grid, hint, number_column, text_column
 
 _MOST_ROWS = 10_000
+_ON_REQUEST = "Nothing is left out unless you ask."
 
 
 def warning(cohort: Cohort, selection: Selection) -> Component:
-    return html.Div(_verdict(cohort, selection), id="quality-warning", className="wide")
+    """Its parts change in place, since drawing the button anew would swallow a click."""
+    shown = _verdict(cohort, selection)
+
+    def part(name: str) -> dict[str, Any]:
+        return {"id": name, **shown.get(name, {})}
+
+    action = [dmc.Button(size="xs", **part("leave-out-faulty")), hint(_ON_REQUEST)]
+    body = [
+        html.Div(**part("quality-findings")),
+        html.Div(html.Div(action, className="row"), **part("quality-action")),
+    ]
+    alert = dmc.Alert(body, className="problem", **part("quality-alert"))
+    return html.Div(alert, className="wide", **part("quality-warning"))
 
 
 def layout(cohort: Cohort) -> Component:
@@ -59,14 +72,15 @@ def layout(cohort: Cohort) -> Component:
 
 def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
-        Output("quality-warning", "children"),
         Input("selection-effect", "children"),
         State("selection", "data"),
         State("subject", "data"),
         prevent_initial_call=True,
     )
-    def judge_again(_effect: Any, chosen: dict[str, Any], subject: Address) -> Component | None:
-        return _verdict(workspace.load_cohort(subject["cohort"]), Selection.from_json(chosen))
+    def judge_again(_effect: Any, chosen: dict[str, Any], subject: Address) -> None:
+        cohort = workspace.load_cohort(subject["cohort"])
+        for name, props in _verdict(cohort, Selection.from_json(chosen)).items():
+            set_props(name, props)
 
     @app.callback(
         Output("excluded-samples", "value"),
@@ -95,23 +109,24 @@ def _to_leave_out(found: tuple[Finding, ...]) -> list[str]:
     return [str(name) for each in found for name in each.to_leave_out]
 
 
-def _verdict(cohort: Cohort, selection: Selection) -> Component | None:
-    if found := _remaining(cohort, selection):
-        names, flagged = _to_leave_out(found), sum(len(each.samples) for each in found)
-        label = f"Leave out {listed(names) if len(names) == 1 else counted(len(names), 'sample')}"
-        button = dmc.Button(label, id="leave-out-faulty", size="xs")
-        stays = " One of each set of duplicates stays." if len(names) < flagged else ""
-        action = [button, hint(f"Nothing is left out unless you ask.{stays}")]
-        return problem(
-            f"Check {counted(flagged, 'sample')} before you organize",
-            "",
-            bullets([each.message for each in found]),
-            html.Div(action, className="row"),
-            colour="yellow",
-        )
-    if cohort.sample_warnings():
-        names = list(selection.exclude_samples)
-        text = f"Left out: {listed(names, 10)}. " if names else ""
-        text += "You can change this under “Use part of the cohort”."
-        return problem("No faulty sample remains", text, colour="green")
-    return None
+def _verdict(cohort: Cohort, selection: Selection) -> dict[str, dict[str, Any]]:
+    """The properties of each part of the warning, by its id."""
+    found = _remaining(cohort, selection)
+    names, flagged = _to_leave_out(found), sum(len(each.samples) for each in found)
+    label = f"Leave out {listed(names) if len(names) == 1 else counted(len(names), 'sample')}"
+    if len(names) < flagged:
+        label += " (one of each duplicate stays)"
+    if found:
+        alert = {"title": f"Check {counted(flagged, 'sample')} before you organize"}
+        lines = [each.message for each in found]
+    else:
+        alert, named = {"title": "No faulty sample remains"}, selection.exclude_samples
+        lines = [f"Left out: {listed(named, 10)}."] * bool(named)
+        lines.append("You can change this under “Use part of the cohort”.")
+    return {
+        "quality-warning": {"hidden": not (found or cohort.sample_warnings())},
+        "quality-alert": alert | {"color": "yellow" if found else "green"},
+        "quality-findings": {"children": bullets(lines)},
+        "quality-action": {"hidden": not found},
+        "leave-out-faulty": {"children": label},
+    }

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist, squareform
 from sklearn.neighbors import KNeighborsClassifier
 
 import treeorg_core as tc
-from treeorg_core.organization.insertion_result import load_insertion, save_insertion
+from treeorg_core.runs.storage import load_insertion, save_insertion
 
 from ..planted import as_sets, planted_cohort, random_levels
 

@@ -78,12 +78,12 @@ def _only_zeros(table: pd.DataFrame, scale: Scale) -> list[Finding]:
 
 
 def _mostly_missing(table: pd.DataFrame, scale: Scale) -> list[Finding]:
-    missing = table["missing"]
+    missing = table["missing"].dropna()
     usual = missing.median()
     sparse = (missing > 0.5) & (1 - missing <= _FEW_MEASURED * (1 - usual))
     return _finding(
         "mostly_missing",
-        table.index[sparse],
+        missing.index[sparse],
         lambda who: f"Most values are missing in {who}, against a median of {usual:.0%}.",
         lambda sample: f"{missing[sample]:.0%}",
     )
