@@ -20,7 +20,7 @@ from treeorg_core.analysis.evidence import Evidence, weigh_splits
 from treeorg_core.cohorts.cohort import Cohort
 from treeorg_core.trees.partition import PartitionTree
 
-SEED = 2  # The thresholds were set on other seeds.
+SEED = 3  # The thresholds were set on other seeds.
 NOISES = ("Gaussian", "log-normal", "exponential", "heavy tails", "uneven", "counts", "sparse")
 LATENTS = {
     "Gaussian": lambda rng, shape: rng.normal(size=shape),
@@ -115,7 +115,9 @@ def null() -> None:
             totals.update(e.n_samples for e in found)
     rows["all"] = pd.DataFrame(rows.values()).sum().to_dict()
     print_table(rows, f"Noise (of {len(SIZES)} cohorts)")
-    print_table({"distinct": {n: f"{by_size[n]}/{totals[n]}" for n in sorted(totals)}}, "Samples")
+    print_table(
+        {"distinct": {f"{n:,}": f"{by_size[n]}/{totals[n]}" for n in sorted(totals)}}, "Samples"
+    )
 
 
 DESIGNS = {

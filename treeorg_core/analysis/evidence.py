@@ -215,7 +215,8 @@ def _surprise_needed(n: int, smaller: int, cohort_size: int) -> float:
 
     The constants were set on simulated uniform gradients, the hardest case, with real trees.
     """
-    return float(2.3 + 0.8 * np.log(smaller * cohort_size) + 0.3 * np.log(cohort_size / n))
+    valleys, depth = np.log(smaller - _MIN_SIDE + 1), np.log(cohort_size / n)
+    return float(3 + 0.9 * valleys + 0.8 * np.log(cohort_size) + 0.3 * depth)
 
 
 def _landmarks(n: int, left: int, count: int, rng: np.random.Generator) -> Indices:
