@@ -1,9 +1,17 @@
-// The address bar holds the page's state: ids and view settings, never data.
-// Opening a cohort or run adds a history entry. Changing the view of one does not, so that Back
-// leads out of a refinement rather than through every click.
+// The address bar holds the page's state: ids and view settings, never a sample's name.
+// Opening a run, and each split or join of its folders, adds a history entry. Other changes of
+// the view do not, so that Back undoes steps rather than every click.
 (() => {
+  const FOLDER_KEYS = ["k", "gk", "open", "gopen", "folder", "with"];
+  // What no longer holds once a key changes.
+  const OUTDATES = { by: ["class", "other", "called"], folder: ["with"] };
   const current = () => Object.fromEntries(new URLSearchParams(location.search));
-  const visit = () => ({ ...current(), visit: String(performance.now()) });
+  let refreshes = 0;
+  let shown = current();
+  const visit = () => {
+    shown = current();
+    return { ...shown, visit: String(performance.now()), refreshes: String(refreshes) };
+  };
 
   // Dash throws for a component whose page has been left, or is still on its way.
   function isOnPage(id) {
@@ -13,72 +21,104 @@
       return false;
     }
   }
-
   const set = (id, props) => void (isOnPage(id) && window.dash_clientside.set_props(id, props));
 
   // A link back to a run finds it as it was left, but for what the link itself says.
   const lastViews = new Map();
-
   function go(query) {
     const left = current();
     if (left.run) lastViews.set(left.run, left);
     const wanted = Object.fromEntries(new URLSearchParams(query));
-    const search = String(new URLSearchParams({ ...lastViews.get(wanted.run), ...wanted }));
+    const last = { ...lastViews.get(wanted.run) };
+    if (wanted.k) delete last.open;
+    const search = String(new URLSearchParams({ ...last, ...wanted }));
     history.pushState(null, "", location.pathname + (search && `?${search}`));
     scrollTo(0, 0);
     set("route", { data: visit() });
   }
 
-  function setView(changes, evenIfSame = false) {
+  function setView(changes, { evenIfSame = false, isStep = false } = {}) {
     const view = current();
+    for (const [key, value] of Object.entries(changes)) {
+      if (view[key] !== value) for (const old of OUTDATES[key] ?? []) delete view[old];
+    }
     for (const [key, value] of Object.entries(changes)) {
       if (value === null || value === undefined || value === "") delete view[key];
       else view[key] = Array.isArray(value) ? JSON.stringify(value) : String(value);
     }
     if (!evenIfSame && JSON.stringify(view) === JSON.stringify(current())) return;
-    history.replaceState(null, "", `?${new URLSearchParams(view)}`);
+    history[isStep ? "pushState" : "replaceState"](null, "", `?${new URLSearchParams(view)}`);
     set("view", { data: visit() });
+    if (changes.tab) set("view-tab", { value: changes.tab });
+    if (changes.more) set("view-more", { value: changes.more });
   }
 
-  function toggleFolder(key) {
-    if (key) setView({ folder: key === current().folder ? null : key });
+  // With a modifier, a second folder of samples is set beside the first.
+  function select(key, { asSecond = false, toggles = false } = {}) {
+    const { folder, with: second } = current();
+    const bothSamples = [folder, key].every((each) => each?.startsWith("samples"));
+    if (asSecond && bothSamples && key !== folder) {
+      setView({ with: key === second ? null : key, by: null });
+    } else {
+      setView({ folder: toggles && key === folder ? null : key, with: null, by: null });
+    }
   }
+  const hasModifier = (event) => Boolean(event?.shiftKey || event?.ctrlKey || event?.metaKey);
 
-  addEventListener("popstate", () => set("route", { data: visit() }));
+  addEventListener("popstate", () => {
+    const now = current();
+    const changed = Object.keys({ ...shown, ...now }).filter((key) => shown[key] !== now[key]);
+    const onlyFolders = now.run && changed.every((key) => FOLDER_KEYS.includes(key));
+    set(onlyFolders && isOnPage("view") ? "view" : "route", { data: visit() });
+  });
 
   document.addEventListener("click", (event) => {
-    const link = event.target.closest("a[href^='?']");
-    if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+    const within = (selector) => event.target.closest(selector);
+    const link = within("a[href^='?']");
+    if (link && !hasModifier(event)) {
       event.preventDefault();
       go(link.getAttribute("href"));
     }
-    const chooser = event.target.closest("[data-folder]");
-    if (chooser) setView({ folder: chooser.dataset.folder });
-    const tab = event.target.closest("[data-tab]")?.dataset.tab;
-    if (tab) {
-      set("view-tab", { value: tab });
-      document.getElementById("view-tab").scrollIntoView({ behavior: "smooth" });
+    const { folder, view, step } = within("[data-folder], [data-view], [data-step]")?.dataset ?? {};
+    if (folder !== undefined) select(folder, { asSecond: hasModifier(event) });
+    if (view || step) setView(JSON.parse(view ?? step), { isStep: Boolean(step) });
+    if (within("[data-unmark]")) {
+      set("marks", { data: [] });
+      set("found", { children: "" });
     }
   });
+
+  function ifChanged(view, last, keys) {
+    const same = last && [...keys, "refreshes"].every((key) => view[key] === last[key]);
+    return same ? window.dash_clientside.no_update : view;
+  }
 
   function notify(title, message) {
     const notice = { title, message, action: "show", color: "red", autoClose: false };
     set("notices", { sendNotifications: [notice] });
   }
 
-  window.treeorg = { current, go, notify, set };
+  window.treeorg = { current, go, hasModifier, ifChanged, notify, select, set };
   window.dash_clientside = {
     ...window.dash_clientside,
     address: {
       load: visit,
-      refresh: (request) => void (request && setView(request.changes, true)),
+      refresh(request) {
+        if (!request) return;
+        refreshes += 1;
+        setView(request.changes, { evenIfSame: true });
+      },
       follow: (request) => void (request && go(request.to)),
       // A control with the id "view-k" sets "k" in the address.
       bind(value) {
         const control = window.dash_clientside.callback_context.triggered_id;
         if (control) setView({ [control.replace("view-", "")]: value });
       },
-      clicked: (click) => toggleFolder(click?.points[0].customdata),
+      clicked(click) {
+        const key = click?.points[0].customdata;
+        if (key) select(key, { toggles: true });
+      },
+      plot: (rows) => void (rows?.length && setView({ gene: rows[0].feature })),
     },
   };
 })();

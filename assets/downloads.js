@@ -25,8 +25,23 @@
     }
   }
 
-  async function copyMembers(button) {
-    const text = (await (await ask("api/members")).json()).names.join("\n");
+  const members = async () => (await (await ask("api/members")).json()).names.join("\n");
+
+  // Numbers in full, and text that a spreadsheet would evaluate behind an apostrophe.
+  const table = (id) =>
+    window.dash_ag_grid.getApi(id).getDataAsCsv({
+      columnSeparator: "\t",
+      suppressQuotes: true,
+      processHeaderCallback: ({ column }) => cell(column.getColDef().headerName),
+      processCellCallback: ({ value }) => cell(value),
+    });
+  const cell = (value) =>
+    typeof value === "string"
+      ? value.replace(/\s/g, " ").replace(/^[=+\-@"]/, "'$&")
+      : String(value ?? "");
+
+  async function copy(button) {
+    const text = button.dataset.table ? table(button.dataset.table) : await members();
     if (navigator.clipboard) {
       await navigator.clipboard.writeText(text);
     } else {
@@ -45,6 +60,6 @@
     const failed = (error) => window.treeorg.notify("That did not work", error.message);
     const name = target.closest("[data-download]")?.dataset.download;
     if (name) download(name).catch(failed);
-    if (target.matches("[data-copy]")) copyMembers(target).catch(failed);
+    if (target.matches("[data-copy], [data-table]")) copy(target).catch(failed);
   });
 })();

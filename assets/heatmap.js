@@ -12,6 +12,7 @@
       height: box.clientHeight,
       samples: drawn()?.xaxis.range.slice(),
       features: drawn()?.yaxis.range.slice(),
+      arrangement: drawn()?.uirevision,
     };
     if (reported?.box === box && same(reported.viewport, viewport)) return;
     reported = { box, viewport };
@@ -20,15 +21,20 @@
 
   // What an export must know of the view, beyond the address.
   window.treeorg.screen = () => ({
-    zoom: { samples: drawn()?.xaxis.range, features: drawn()?.yaxis.range },
-    marks: window.dash_component_api.getLayout("marks")?.props.data?.positions,
+    zoom: {
+      samples: drawn()?.xaxis.range,
+      features: drawn()?.yaxis.range,
+      arrangement: drawn()?.uirevision,
+    },
+    marks: window.dash_component_api.getLayout("marks")?.props.data,
   });
 
   function same(before, now) {
     const whole = (axis) => drawn() && [axis.minallowed, axis.maxallowed];
     const x = before.samples ?? whole(drawn()?.xaxis);
     const y = before.features ?? whole(drawn()?.yaxis)?.reverse();
-    return `${[before.width, before.height, x, y]}` === `${Object.values(now)}`;
+    const { width, height, samples, features } = now;
+    return `${[before.width, before.height, x, y]}` === `${[width, height, samples, features]}`;
   }
 
   let resizing;
@@ -49,7 +55,7 @@
     const key = target.closest("[data-zoom]")?.dataset.zoom;
     if (!key) return;
     const [axis, low, high] = key.split("-");
-    zoomTo({ [axis]: [Number(low), Number(high)] });
+    if (bands(axis).length) zoomTo({ [axis]: [Number(low), Number(high)] });
   });
 
   // Plotly keeps the focus where it was, which would leave a name that was just typed unsaved.
@@ -59,12 +65,30 @@
     true,
   );
 
+  // The folders on an axis's bar. There are none where it is not in its tree's order.
+  const bands = (axis) => plot()?.data?.find(({ name }) => name === `${axis}-folders`)?.meta ?? [];
+  addEventListener(
+    "pointerdown",
+    (event) => {
+      const axis = { xy3: "samples", x3y: "features" }[event.target.dataset?.subplot];
+      if (!axis || event.button || !event.target.closest("#heatmap") || !drawn()) return;
+      const box = event.target.getBoundingClientRect();
+      const { xaxis, yaxis } = drawn();
+      const at =
+        axis === "samples" ? xaxis.p2l(event.clientX - box.left) : yaxis.p2l(event.clientY - box.top);
+      const key = bands(axis).find((each) => at < Number(each.split("-")[2]));
+      const asSecond = window.treeorg.hasModifier(event);
+      if (key) window.treeorg.select(key, { asSecond, toggles: true });
+    },
+    true,
+  );
+
   let lastSelected;
 
   function reveal({ folder }) {
     const [axis, low, high] = (folder ?? "").split("-");
     const shown = drawn()?.[axis === "samples" ? "xaxis" : "yaxis"];
-    if (folder && folder !== lastSelected && shown) {
+    if (folder && folder !== lastSelected && shown && bands(axis).length) {
       const hidden = high <= Math.min(...shown.range) || low >= Math.max(...shown.range);
       if (hidden) zoomTo({ [axis]: [0, shown.maxallowed] });
     }
@@ -165,16 +189,11 @@
         return window.dash_clientside.no_update;
       },
       afterwards: (cards) => painted.then(() => cards),
-      zoomToMarks(marks) {
-        if (!marks) return;
-        scrollTo({ top: 0, behavior: "smooth" });
-        zoomTo(marks.ranges);
-      },
       assemble(cells, surroundings) {
         if (!cells || !surroundings) return window.dash_clientside.no_update;
         const { data, layout } = structuredClone(surroundings);
         // The user may have zoomed on while this was on its way.
-        for (const axis of drawn() ? ["xaxis", "yaxis"] : []) {
+        for (const axis of drawn()?.uirevision === layout.uirevision ? ["xaxis", "yaxis"] : []) {
           layout[axis].range = drawn()[axis].range.slice();
         }
         announcePaint();

@@ -1,104 +1,220 @@
-"""Score the default settings against published classes, and print Markdown tables.
+"""Score the default settings on public cohorts, and print Markdown tables.
 
-python benchmarks/accuracy.py [panel] [outside] [subsamples] [survival] [ablation] [left-out]
+python benchmarks/accuracy.py [samples] [genes] [gene-sets] [gene-cut] [refining] [survival]
+                              [ablation]
+
+Without a name it prints all but the last two.
 """
 
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import product
+from functools import cache
 from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+from gene_scores import best_f1, enriched_sets, membership, ward_on_z_scores, within_folders
 from panel import (
     ari,
     baselines,
+    by_part,
     centred,
     class_count,
     cohort_named,
-    linkage_cut,
-    logged,
-    other_methods,
+    paired,
     print_table,
     subsample,
 )
+from scipy.cluster.hierarchy import fcluster, linkage
 from sklearn.metrics import adjusted_rand_score
 
 import treeorg_core as tc
 from treeorg_core.builders import builders, graph
-from treeorg_core.builders.metrics import CorrelationMetric, L1Metric, Metric
+from treeorg_core.builders.directions import Components
 from treeorg_core.builders.ward import ward_tree
 from treeorg_core.cohorts.cohort import Cohort
+from treeorg_core.organization import algorithm
 
-OUTSIDE = ("nki_150", "tcga_brca_rnaseq_shared", "sc_zeisel")
-NOT_OTHER_METHODS = ["k", "starting_recipe", "pyquest_coherence"]
-REPEATS = 5
+AT_TRUE_K = {
+    "consensus_kmeans": "consensus k-means",
+    "kmeans_correlation": "k-means",
+    "leiden": "Leiden",
+    "spectral_knn": "spectral",
+    "ward_correlation": "Ward on correlation",
+    "average_correlation": "average linkage",
+}
+AT_OWN_K = {"own_k_ward_silhouette": "Ward with the silhouette", "own_k_leiden": "Leiden"}
+FEWEST_TO_HALVE = 40
+FEWEST_SETS = 20
 
 Variant = Callable[[Cohort], pd.Series | np.ndarray]
+
+
+@cache
+def organized(name: str) -> tc.Organization:
+    return tc.organize(cohort_named(name))
+
+
+def scored(score: Callable[[str], dict[str, float]]) -> pd.DataFrame:
+    """A row for each cohort to which the score applies."""
+    return pd.DataFrame({name: row for name in baselines().index if (row := score(name))}).T
+
+
+def print_against(scores: pd.DataFrame, own: str, others: dict[str, str], corner: str) -> None:
+    """Each method's mean on each part, with treeorg's lead over it."""
+    rows: dict[str, dict[str, object]] = {name: {} for name in ("treeorg", *others.values())}
+    for part, some in by_part(scores):
+        rows["treeorg"][part] = some[own].mean()
+        for column, name in others.items():
+            if some[column].notna().all():
+                rows[name][part] = f"{some[column].mean():.3f} ({paired(some[own] - some[column])})"
+    print_table(rows, corner)
+
+
+def samples() -> None:
+    def score(name: str) -> dict[str, float]:
+        cohort, result = cohort_named(name), organized(name)
+        k, first = int(baselines().k[name]), result.suggested_folders("samples")
+        offered = [cut for cut in (first, *result.next_cuts("samples", first)) if cut]
+        at = {cut: ari(cohort, result.sample_folders(cut)) for cut in {*range(2, 21), *offered, k}}
+        return {
+            "true": at[k],
+            "first": at[first],
+            "three": at[3],
+            "offered": max(at[cut] for cut in offered),
+            "best": max(at[cut] for cut in range(2, 21)),
+            "the true number": first == k,
+            "2": first == 2,
+            "more than 10": first > 10,
+        }
+
+    scores = scored(score).astype(float).join(baselines())
+    print_against(scores, "first", AT_OWN_K | {"three": "treeorg, always 3 folders"}, "First cut")
+    print_against(scores, "true", AT_TRUE_K, "True number")
+    parts = dict(by_part(scores))
+    rows: dict[str, dict[str, object]] = {
+        f"Cohorts that open on {column}": {p: int(some[column].sum()) for p, some in parts.items()}
+        for column in ("the true number", "2", "more than 10")
+    }
+    for column, words in (("offered", "it and its two next cuts"), ("best", "the cuts up to 20")):
+        rows[f"ARI of the best of {words}"] = {p: some[column].mean() for p, some in parts.items()}
+    print_table(rows, "First cut")
+
+
+def print_against_ward(scores: pd.DataFrame, figures: list[str], corner: str) -> None:
+    def cell(some: pd.DataFrame, figure: str) -> str:
+        own, ward = some[f"treeorg {figure}"], some[f"Ward {figure}"]
+        return f"{own.mean():.3f}, {ward.mean():.3f} ({paired(own - ward)})"
+
+    rows = {f: {part: cell(some, f) for part, some in by_part(scores)} for f in figures}
+    print_table(rows, f"{corner}: treeorg, Ward")
+
+
+def genes() -> None:
+    """Trees from half of the samples, and the correlation within their folders in the rest."""
+
+    def score(name: str) -> dict[str, float]:
+        cohort = cohort_named(name)
+        if (n := cohort.values.shape[1]) < FEWEST_TO_HALVE:
+            return {}
+        result = tc.organize(subsample(cohort, n // 2, 0))
+        seen = result.values.columns
+        prepared, plain = (
+            replace(result.preparation, standardise_samples=standardise).apply(cohort.values)
+            for standardise in (True, False)
+        )
+        row = {}
+        for values, cuts in ((prepared, (10, 50, 200)), (plain, (10, 50))):
+            unseen, kind = values.drop(columns=seen), ", log values" * (values is plain)
+            trees = {"treeorg": result.feature_tree, "Ward": ward_on_z_scores(values[seen])}
+            for method, tree in trees.items():
+                for k in cuts:
+                    row[f"{method} {k} folders{kind}"] = within_folders(unseen, tree.cut(k)).mean()
+        return row
+
+    scores = scored(score)
+    figures = [name.removeprefix("Ward ") for name in scores if name.startswith("Ward")]
+    print_against_ward(scores, figures, "Correlation")
+
+
+def sets_of(name: str, collections: str = "*") -> np.ndarray:
+    return membership(cohort_named(name).symbols()[organized(name).values.index], collections)
+
+
+def gene_sets() -> None:
+    def score(name: str) -> dict[str, float]:
+        result, sets = organized(name), sets_of(name)
+        if sets.shape[1] < FEWEST_SETS:
+            return {}
+        return {
+            "treeorg best F1": best_f1(result.feature_tree, sets),
+            "Ward best F1": best_f1(ward_on_z_scores(result.values), sets),
+        }
+
+    print_against_ward(scored(score), ["best F1"], "Gene sets")
+
+
+def gene_cut() -> None:
+    """The first gene cut of each cohort as it is, with some genes shuffled, and with all."""
+
+    def first_cut(values: np.ndarray) -> np.ndarray:
+        result = tc.organize(values, prepare=False)
+        return result.feature_tree.cut(result.suggested_folders("features"))
+
+    def score(name: str) -> dict[str, float]:
+        result, sets, rng = organized(name), sets_of(name, "h.all*"), np.random.default_rng(0)
+        if sets.shape[1] < FEWEST_SETS:
+            return {}
+        real = result.values.to_numpy()
+        shuffled, lost = rng.permuted(real, axis=1), rng.random(len(real)) < 0.2
+        cuts = {
+            "as it is": (real, result.feature_tree.cut(result.suggested_folders("features"))),
+            "all shuffled": (shuffled, first_cut(shuffled)),
+        }
+        row = {}
+        for kind, (values, folders) in cuts.items():
+            row[f"Folders, {kind}"] = folders.max() + 1
+            row[f"Correlation within, {kind}"] = within_folders(values, folders).mean()
+            row[f"Enriched Hallmark sets, {kind}"] = enriched_sets(folders, sets)
+        mixed = first_cut(np.where(lost[:, None], shuffled, real))
+        of_noise = np.bincount(mixed, lost) > np.bincount(mixed) / 2
+        return row | {"Share set apart, a fifth shuffled": of_noise[mixed[lost]].mean()}
+
+    scores = scored(score)
+    rows = {f: {part: some[f].mean() for part, some in by_part(scores)} for f in scores}
+    print_table(rows, "First gene cut")
+
+
+def refining() -> None:
+    """Each of three folders that holds several classes, cut into as many."""
+
+    def score(name: str) -> dict[str, float]:
+        result, labels, rows = organized(name), cohort_named(name).labels(), []
+        for folder in range(3):
+            items = np.flatnonzero(result.sample_tree.cut(3) == folder)
+            classes = labels[result.values.columns[items]]
+            if len(items) < 20 or (k := int((classes.value_counts() >= 5).sum())) < 2:
+                continue
+            cuts = {
+                "refined": tc.refine(result, classes.index).sample_folders(k)[classes.index],
+                "finer": result.sample_tree.restricted(items).cut(k),
+            }
+            known = classes.notna().to_numpy()
+            rows.append({c: adjusted_rand_score(classes[known], cuts[c][known]) for c in cuts})
+        return pd.DataFrame(rows).mean().to_dict()
+
+    print_against(scored(score), "refined", {"finer": "cutting finer"}, "Refining")
 
 
 def folders_of(cohort: Cohort, **options: object) -> pd.Series:
     return tc.organize(cohort, **options).sample_folders(class_count(cohort))
 
 
-def log_rank(cohort: Cohort, folders: pd.Series | np.ndarray) -> float | None:
-    folders = pd.Series(folders, cohort.values.columns)
-    if (survival := cohort.survival()) is None:
-        return None
-    try:
-        return tc.log_rank(survival["time"], survival["event"], folders.reindex(survival.index)).p
-    except tc.InputError:
-        return None
-
-
-def stability(cohort: Cohort, folders: pd.Series) -> float:
-    """The mean ARI between the folders and those of a random 80% of the samples."""
-    parts = (subsample(cohort, int(0.8 * len(folders)), seed) for seed in range(REPEATS))
-    repeats = (tc.organize(part).sample_folders(folders.max()) for part in parts)
-    return np.mean([adjusted_rand_score(folders[again.index], again) for again in repeats])
-
-
-def panel() -> None:
-    rows, others = {}, baselines().drop(columns=NOT_OTHER_METHODS)
-    for name, k in baselines().k.items():
-        cohort = cohort_named(name)
-        result = tc.organize(cohort)
-        folders, suggested = result.sample_folders(k), result.suggested_folders("samples")
-        p = log_rank(cohort, folders)
-        rows[name] = {
-            "k": k,
-            "treeorg": ari(cohort, folders),
-            "Leiden": others.leiden[name],
-            "best other": others.loc[name].max(),
-            "which": others.loc[name].idxmax(),
-            "log-rank p": "" if p is None else f"{p:.0e}",
-            "stability": stability(cohort, folders),
-            "suggested k": suggested,
-            "ARI there": ari(cohort, result.sample_folders(suggested)),
-        }
-    print_table({**rows, "mean": pd.DataFrame(rows.values()).select_dtypes(float).mean().to_dict()})
-    print_table({"mean ARI": baselines().drop(columns=["k", "pyquest_coherence"]).mean().to_dict()})
-
-
-def compared(cohort: Cohort) -> dict[str, float]:
-    others = other_methods(cohort, class_count(cohort))
-    found = {"treeorg": folders_of(cohort), **dict(others)}
-    return {method: ari(cohort, folders) for method, folders in found.items()}
-
-
-def outside() -> None:
-    rows = {name: compared(cohort_named(name)) for name in OUTSIDE}
-    print_table({**rows, "mean": pd.DataFrame(rows.values()).mean().to_dict()})
-
-
-def subsamples() -> None:
-    rows = {}
-    for size in (40, 80, 160):
-        cohorts = [c for c in map(cohort_named, baselines().index) if c.values.shape[1] > size]
-        scores = [compared(subsample(c, size, seed)) for c in cohorts for seed in range(REPEATS)]
-        rows[f"{size} samples, {len(cohorts)} cohorts"] = pd.DataFrame(scores).mean().to_dict()
-    print_table(rows)
+def log_rank(cohort: Cohort, folders: pd.Series | np.ndarray) -> float:
+    survival = cohort.survival()
+    groups = pd.Series(folders, cohort.values.columns)[survival.index]
+    return tc.log_rank(survival["time"], survival["event"], groups).p
 
 
 def survival() -> None:
@@ -107,7 +223,7 @@ def survival() -> None:
     cohorts = [whole, *(subsample(whole, whole.values.shape[1] - 50, seed) for seed in range(20))]
     methods: dict[str, Variant] = {
         "treeorg": folders_of,
-        "Ward": lambda cohort: linkage_cut(centred(cohort.values).T, "ward", "euclidean", 5),
+        "Ward": lambda cohort: fcluster(linkage(centred(cohort.values).T, "ward"), 5, "maxclust"),
     }
     rows = {}
     for name, method in methods.items():
@@ -125,16 +241,6 @@ def patched(module: object, **names: object) -> Variant:
     return variant
 
 
-def under(metric: Callable[[np.ndarray], Metric]) -> Variant:
-    """The default's sample tree under a metric that uses no gene tree."""
-
-    def variant(cohort: Cohort) -> np.ndarray:
-        z = tc.organize(cohort, iterations=1).values.to_numpy()
-        return builders.SettledBuilder()(metric(z)).tree.cut(class_count(cohort))
-
-    return variant
-
-
 def with_options(**options: object) -> Variant:
     return lambda cohort: folders_of(cohort, **options)
 
@@ -148,60 +254,39 @@ VARIANTS: dict[str, Variant] = {
     "default": folders_of,
     "another seed": with_options(seed=1),
     "1 iteration": with_options(iterations=1),
-    "4 iterations": with_options(iterations=4),
     "α = 0, β = 0": with_options(weighting="structural"),
     "α = 0, β = 1": with_options(weighting="structural", beta=1),
-    "plain L1 for the tree metric": under(L1Metric),
-    "correlation for the tree metric": under(lambda z: CorrelationMetric(z.T)),
-    "log2(x + 1)": lambda cohort: folders_of(replace(cohort, values=logged(cohort), scale="log")),
+    "the tree metric alone": patched(algorithm, BlendedMetric=lambda main, other: main),
+    "correlation alone": patched(algorithm, BlendedMetric=lambda main, other: other),
+    "no directions": patched(
+        graph, components_of=lambda pairs, seed: Components(pairs[:, :0], np.ones(0))
+    ),
     "samples not standardised": only_centred,
     "broad part only": patched(graph, LOCAL_WEIGHT=0),
-    "local part only": patched(graph, LOCAL_WEIGHT=1000),
     "Ward without settling": patched(builders, settled_tree=ward_tree),
     "`paper` preset": with_options(preset="paper"),
 }
 
 
-def scores_of(variant: Variant) -> np.ndarray:
-    return np.array([ari(c, variant(c)) for c in map(cohort_named, baselines().index)])
-
-
 def ablation() -> None:
-    scores = {name: scores_of(variant) for name, variant in VARIANTS.items()}
-    changes = {name: own - scores["default"] for name, own in scores.items()}
+    """On the cohorts that choices are made on."""
+    cohorts = [cohort_named(name) for name in baselines().query("part != 'confirm'").index]
+    scores = pd.DataFrame({name: [ari(c, v(c)) for c in cohorts] for name, v in VARIANTS.items()})
     print_table(
         {
-            name: {
-                "mean ARI": scores[name].mean(),
-                "better": int((change > 0.01).sum()),
-                "worse": int((change < -0.01).sum()),
-            }
-            for name, change in changes.items()
+            name: {"mean ARI": own.mean(), "change": paired(own - scores["default"])}
+            for name, own in scores.items()
         }
     )
 
 
-def left_out() -> None:
-    """Choose the graph's two constants on all cohorts but one, and score that one."""
-    grid = product((0.35, 0.7, 1.4), (10, 20, 40))
-    scores = np.array([scores_of(patched(graph, LOCAL_WEIGHT=w, NEIGHBOURS=k)) for w, k in grid])
-    chosen = (scores.sum(axis=1, keepdims=True) - scores).argmax(axis=0)
-    means = scores.mean(axis=1)
-    row = {
-        "worst of nine": means.min(),
-        "best of nine": means.max(),
-        "chosen without the cohort": scores[chosen, np.arange(len(chosen))].mean(),
-    }
-    print_table({"mean ARI": row})
-
-
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for part in (panel, outside, subsamples, survival, ablation, left_out)
+    for part in (samples, genes, gene_sets, gene_cut, refining, survival, ablation)
 }
 
 if __name__ == "__main__":
-    asked = sys.argv[1:] or ["panel"]
+    asked = sys.argv[1:] or list(PARTS)[:-2]
     if not set(asked) <= set(PARTS):
         raise SystemExit(__doc__)
     for part in asked:

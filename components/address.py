@@ -1,18 +1,21 @@
 """The page's address: which cohort or run is open, and how it is viewed. See assets/address.js."""
 
+import json
 import re
 import time
 from collections.abc import Callable
 from typing import cast
 from urllib.parse import urlencode
 
-from dash import ClientsideFunction, Dash, Input, State, set_props
+from dash import ClientsideFunction, Dash, Input, Output, State, set_props
 
 from treeorg_core.organization.settings import Axis
 
 Address = dict[str, str]
 
 HOME = "?"
+FOLDER_KEYS = ("k", "gk", "open", "gopen", "folder", "with")
+"""Those that say which folders are open and selected."""
 
 
 def link(**parts: object) -> str:
@@ -52,6 +55,14 @@ def bind(app: Dash, *keys: str) -> None:
     """Keep the value of each control `view-<key>` in the address, and so in the `view` store."""
     for key in keys:
         in_browser(app, "address.bind", Input(f"view-{key}", "value"))
+
+
+def watch(app: Dash, name: str, *keys: str) -> Input:
+    """An input that follows the view only when these keys change. It needs `dcc.Store(name)`."""
+    function = f"(view, last) => window.treeorg.ifChanged(view, last, {json.dumps(keys)})"
+    dependencies = Output(name, "data"), Input("view", "data"), State(name, "data")
+    app.clientside_callback(function, *dependencies)  # type: ignore[no-untyped-call]
+    return Input(name, "data")
 
 
 def select_on_click(app: Dash, graph: str) -> None:

@@ -2,17 +2,23 @@
 
 import json
 import math
+import re
+from collections.abc import Container, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from importlib import import_module
-from threading import Lock, Thread
+from threading import Lock
 from typing import Any
 
+from treeorg_core.cohorts.columns import category_text
+from treeorg_core.errors import InputError
 from treeorg_core.organization.settings import AXES, Axis
 from treeorg_core.views import colours
+from treeorg_core.views.heatmap import arrangement
+from treeorg_core.views.numbering import Edges
 from treeorg_core.views.tiles import Smoothing
-from treeorg_core.views.view import Inputs, View
+from treeorg_core.views.view import MOST_DESCRIBED, Classes, Inputs, View
+from treeorg_core.workspace.continuity import in_continuity
 from treeorg_core.workspace.follow_ups import stability_of
 from treeorg_core.workspace.records import CohortRecord
 from treeorg_core.workspace.store import Workspace
@@ -21,6 +27,7 @@ from .address import Address, parse_folder_key
 
 MOST_FOLDERS = len(colours.FOLDERS)
 MOST_TRACKS = 10
+MOST_ANNOTATIONS = 4
 WHOLE_RUN = "run.treeorg"
 LEVEL_KEYS: dict[Axis, str] = {"samples": "level", "features": "glevel"}
 CUT_KEYS: dict[Axis, str] = {"samples": "k", "features": "gk"}
@@ -35,17 +42,20 @@ class Views:
         self._first = lru_cache(8)(self._load)
         # A page asks for one run from several callbacks at once. Load it only once.
         self._loading = Lock()
-        # lifelines takes seconds to import. Spend them while the user is choosing a file.
-        self._importing = Thread(target=import_module, args=["lifelines"], daemon=True)
-        self._importing.start()
 
     def at(self, address: Address, screen: dict[str, Any] | None = None) -> View:
-        """`screen` has what stays out of the browser's history: the `zoom` and the `marks`."""
+        """`screen` has what stays out of the history: the `zoom`, and the `marks` on samples."""
         view = self.first(address["run"])
         for axis in AXES:
             view = _with_folders(view, axis, address)
-        tracks, scale = _columns(view, address.get("tracks")), address.get("colours", "")
-        return view.choose(
+        clinical = view.cohort.clinical.columns
+        tracks, scale = _listed(address.get("tracks"), clinical), address.get("colours", "")
+        genes, about = view.normalised().genes, view.cohort.gene_annotations.columns
+        marked = (
+            _listed(address.get("genes"), genes) or (),
+            tuple((screen or {}).get("marks") or ()),
+        )
+        view = view.choose(
             names=tuple(self.workspace.folder_names(address["run"]).items()),
             selected=parse_folder_key(address.get("folder", "")),
             smoothing=_smoothing(view, address),
@@ -54,10 +64,25 @@ class Views:
             limit=_positive(address.get("limit", "")),
             horizon=_positive(address.get("horizon", "")),
             against="sibling" if address.get("against") == "sibling" else "rest",
-            covariates=_columns(view, address.get("covariates")) or (),
-            zoom=_by_axis(screen, "zoom", float),
-            marks=_by_axis(screen, "marks", int),
+            covariates=_listed(address.get("covariates"), clinical) or (),
+            versus=parse_folder_key(address.get("with", "")),
+            classes=_classes(view, address),
+            gene=address["gene"] if address.get("gene") in genes else None,
+            marks={"features": marked[0], "samples": tuple(map(str, marked[1]))},
+            rows=address["rows"] if address.get("rows") in ("markers", "marked") else "all",
+            group_by=address["group"] if address.get("group") in clinical else None,
+            as_organized=address.get("values") == "organized",
+            gene_tracks=_listed(address.get("gtracks"), genes) or (),
+            annotations=(_listed(address.get("annotations"), about) or ())[:MOST_ANNOTATIONS],
+            map_colour=address.get("map"),
+            map_axes=tuple(_coordinate(view, address.get(k), n) for k, n in (("x", 1), ("y", 2))),
         )
+        # A zoom from before the heatmap was rearranged would show something else.
+        zoom = (screen or {}).get("zoom") or {}
+        if zoom.get("arrangement") == arrangement(view):
+            ranges = {axis: tuple(map(float, zoom[axis])) for axis in AXES if zoom.get(axis)}
+            return view.choose(zoom=ranges)
+        return view
 
     def furnished(self, address: Address, screen: dict[str, Any] | None = None) -> View:
         """`at`, with what is slower to look up: stability, gene sets, title and files."""
@@ -84,8 +109,6 @@ class Views:
         cohort_id = self.workspace.run(run_id).cohort_id
         reading = self.workspace.cohort(cohort_id).reading
         roles = self.workspace.load_cohort(cohort_id).roles
-        # Its modules import each other, which fails if two threads begin at once.
-        self._importing.join()
         with self._loading:
             return self._first(run_id, cohort_id, (reading, roles))
 
@@ -99,7 +122,8 @@ class Views:
         return address["sets"] if address.get("sets") in ids else next(iter(ids), None)
 
     def _load(self, run_id: str, cohort_id: str, _cohort_state: object) -> View:
-        return View.of(self.workspace.load_run(run_id), self.workspace.load_cohort(cohort_id))
+        view = View.of(self.workspace.load_run(run_id), self.workspace.load_cohort(cohort_id))
+        return in_continuity(self.workspace, run_id, view)
 
 
 def most_folders(view: View, axis: Axis) -> int:
@@ -114,13 +138,36 @@ def chosen_level(view: View, axis: Axis, address: Address) -> int:
     return next(level for level, size in enumerate(sizes) if size <= 40 and (level or size == 1))
 
 
+def classes_in(view: View, column: str) -> dict[str, int]:
+    """Each class among the run's samples with its size, the largest first."""
+    return dict(
+        category_text(view.cohort.clinical[column]).reindex(view.ids("samples")).value_counts()
+    )
+
+
+def opening(view: View, axis: Axis) -> dict[str, str]:
+    """The part of an address that has these folders open."""
+    return {OPEN_KEYS[axis]: opening_text(view.choices.bounds[axis], view.edges(axis))}
+
+
+def opening_text(bounds: Sequence[int], edges: Edges) -> str:
+    """Such as "0-40-55.1-70c-90": each edge with any depth, and "c" if it is closed."""
+    inner = (f"{at}{f'.{depth}' * bool(depth)}{'c' * (at not in bounds)}" for at, depth in edges)
+    return "-".join(["0", *inner, str(bounds[-1])])
+
+
+def parse_opening(text: str) -> tuple[list[int], Edges]:
+    found = re.findall(r"([0-9]{1,9})(?:\.([0-9]{1,2}))?(c?)", text)[: 2 * MOST_DESCRIBED]
+    edges = tuple((int(at), int(depth or 0)) for at, depth, _ in found)
+    return [int(at) for at, _, closed in found if not closed], edges
+
+
 def _with_folders(view: View, axis: Axis, address: Address) -> View:
-    """The folders between the listed positions, unless another number of them is asked for."""
+    bounds, edges = parse_opening(address.get(OPEN_KEYS[axis], ""))
+    with suppress(InputError):
+        if len(bounds) <= MOST_DESCRIBED + 1:
+            return view.opened(axis, bounds, edges)
     k = _positive(address.get(CUT_KEYS[axis], ""))
-    with suppress(ValueError):
-        bounds = [int(edge) for edge in address.get(OPEN_KEYS[axis], "").split("-")]
-        if k in (None, len(bounds) - 1) and len(bounds) <= MOST_FOLDERS + 1:
-            return view.opened(axis, bounds)
     return view.cut(**{axis: max(1, min(int(k), most_folders(view, axis)))}) if k else view
 
 
@@ -132,17 +179,29 @@ def _inputs(cohort: CohortRecord) -> Inputs:
     return Inputs(matrix, clinical, next(iter(gene_map), None)) if matrix else Inputs([WHOLE_RUN])
 
 
-def _by_axis(screen: dict[str, Any] | None, key: str, kind: type) -> dict[Axis, tuple[Any, ...]]:
-    given = (screen or {}).get(key) or {}
-    return {axis: tuple(map(kind, given[axis])) for axis in AXES if given.get(axis)}
-
-
-def _columns(view: View, text: str | None) -> tuple[str, ...] | None:
-    """The clinical columns of a list in the address, or None if there is no list."""
+def _listed(text: str | None, known: Container[str]) -> tuple[str, ...] | None:
+    """The known names of a list in the address, or None if there is no list."""
     try:
-        return tuple(name for name in json.loads(text or "") if name in view.cohort.clinical)
+        return tuple(name for name in dict.fromkeys(json.loads(text or "")) if name in known)
     except (TypeError, ValueError):
         return None
+
+
+def _classes(view: View, address: Address) -> Classes | None:
+    """The two that the address names, or else the column's largest."""
+    if (column := address.get("by", "")) not in view.cohort.clinical:
+        return None
+    known = list(classes_in(view, column))
+    named = (name for key in ("class", "other") if (name := address.get(key, "")) in known)
+    pair = [*dict.fromkeys([*named, *known])][:2]
+    called = {"true": True, "false": False}.get(address.get("called", ""))
+    return Classes(column, pair[0], pair[1], called) if len(pair) == 2 else None
+
+
+def _coordinate(view: View, text: str | None, usual: int) -> int:
+    points = view.run.sample_embedding
+    count = 0 if points is None else points.shape[1]
+    return int(text) if text and text in map(str, range(1, count + 1)) else usual
 
 
 def _smoothing(view: View, address: Address) -> Smoothing | None:

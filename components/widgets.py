@@ -1,5 +1,6 @@
 """The theme, and the small pieces that several panels are made of."""
 
+import json
 from datetime import datetime
 from typing import Any
 
@@ -35,6 +36,20 @@ def data(**attributes: str) -> dict[str, Any]:
     return {f"data-{name}": value for name, value in attributes.items()}
 
 
+def sets(step: bool = False, **changes: object) -> dict[str, Any]:
+    """Attributes of a button that changes the view. Back undoes a `step`."""
+    return {"data-step" if step else "data-view": json.dumps(changes)}
+
+
+def text_button(label: Any, **props: Any) -> Component:
+    return html.Button(label, className="text-button", **props)
+
+
+def small_button(label: str, **props: Any) -> Component:
+    button: Component = dmc.Button(label, **{"variant": "default", "size": "compact-xs"} | props)
+    return button
+
+
 def aria(**attributes: str) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in attributes.items()}
 
@@ -65,23 +80,33 @@ def swatch(colour: str) -> Component:
 
 
 def grid(
-    grid_id: str, table: pd.DataFrame, columns: dict[str, dict[str, Any]], **props: Any
+    grid_id: str,
+    table: pd.DataFrame,
+    columns: dict[str, dict[str, Any]],
+    most: int = 12,
+    **props: Any,
 ) -> Component:
     """A sortable table. `columns` holds AG Grid's settings for each column to show."""
     rows = table.astype(object).where(table.notna(), None).to_dict("records")
-    options: dict[str, Any] = {"rowHeight": 28, "headerHeight": 32, "enableCellTextSelection": True}
+    options: dict[str, Any] = {"rowHeight": 26, "headerHeight": 32, "enableCellTextSelection": True}
     options |= {"suppressFieldDotNotation": True, "tooltipShowDelay": 300}
-    component: Component = dag.AgGrid(
+    cells = dag.AgGrid(
         id=grid_id,
         rowData=rows,
         columnDefs=[{"field": field} | column for field, column in columns.items()],
-        defaultColDef={"flex": 1, "minWidth": 64, "cellDataType": False},
+        defaultColDef={
+            "flex": 1,
+            "minWidth": 64,
+            "wrapHeaderText": True,
+            "autoHeaderHeight": True,
+            "cellDataType": False,
+        },
         dashGridOptions=options | props.pop("options", {}),
         # Half a row shows that there are more.
-        style={"height": 34 + 28 * (max(len(rows), 3) if len(rows) <= 12 else 11.5)},
+        style={"height": 48 + 26 * (max(len(rows), 3) if len(rows) <= most else most - 0.5)},
         **props,
     )
-    return component
+    return html.Div([cells, text_button("Copy table", **data(table=grid_id))], className="table")
 
 
 def text_column(title: str, field: str, flex: float = 2) -> dict[str, Any]:
@@ -93,19 +118,22 @@ def number_column(title: str, pattern: str = ",d", **more: Any) -> dict[str, Any
     code = f"params.value == null ? '–' : d3.format('{pattern}')(params.value)"
     return {
         "headerName": title,
+        "headerTooltip": title,
         "type": "rightAligned",
         "valueFormatter": {"function": code},
     } | more
 
 
 def p_column(title: str) -> dict[str, Any]:
-    return number_column(title, minWidth=102) | {
+    return number_column(title, minWidth=88) | {
         "valueFormatter": {"function": "pValue(params.value)"}
     }
 
 
-def graph(graph_id: str, figure: Figure) -> Component:
-    height = {"height": figure["layout"]["height"]}
+def graph(graph_id: str, figure: Figure, *, grows: bool = False) -> Component:
+    """One that `grows` takes the rest of its column."""
+    least = figure["layout"].pop("height") if grows else figure["layout"]["height"]
+    height = {"minHeight": least, "height": 0, "flex": "1 1 0"} if grows else {"height": least}
     return dcc.Graph(id=graph_id, figure=figure, config=GRAPH_CONFIG, responsive=True, style=height)
 
 

@@ -5,7 +5,6 @@ from .analysis.enrichment import Enrichment as Enrichment
 from .analysis.enrichment import enrichment as enrichment
 from .analysis.hazards import HazardRatio as HazardRatio
 from .analysis.hazards import hazard_ratio as hazard_ratio
-from .analysis.hazards import log_rank_pairs as log_rank_pairs
 from .analysis.markers import find_markers as find_markers
 from .analysis.resampling import measure_stability as measure_stability
 from .analysis.stability import Stability as Stability
@@ -13,6 +12,7 @@ from .analysis.survival import LogRank as LogRank
 from .analysis.survival import SurvivalCurve as SurvivalCurve
 from .analysis.survival import kaplan_meier as kaplan_meier
 from .analysis.survival import log_rank as log_rank
+from .analysis.survival import log_rank_pairs as log_rank_pairs
 from .cohorts.cohort import Cohort as Cohort
 from .cohorts.example import simulated_cohort as simulated_cohort
 from .errors import InputError as InputError

@@ -41,3 +41,8 @@ def p_equals(p: float) -> str:
     """For a sentence: "p = 0.012"."""
     text = p_value(p)
     return f"p {text}" if text.startswith("<") else f"p = {text}"
+
+
+def percent(share: float) -> str:
+    """Never 0% of some, nor 100% of not all."""
+    return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"

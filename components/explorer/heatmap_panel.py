@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from treeorg_core.organization.settings import AXES, NOUNS, Axis
-from treeorg_core.views import colours
+from treeorg_core.views import cautions, colours, heatmap
 from treeorg_core.views.view import View
 from treeorg_core.wording import counted
 
@@ -16,9 +16,9 @@ from ..address import Address, bind, in_browser, select_on_click
 from ..figures.base import GRAPH_CONFIG, bare_axis, figure
 from ..figures.frame import Frame
 from ..figures.heatmap import cells, surroundings
-from ..views import LEVEL_KEYS, MOST_TRACKS, Views, chosen_level
-from ..widgets import choice, hint, popover
-from .keys import legends
+from ..views import LEVEL_KEYS, MOST_ANNOTATIONS, MOST_TRACKS, Views, chosen_level
+from ..widgets import aria, choice, hint, popover
+from .keys import colour_scale, legends
 
 _CONFIG: Any = GRAPH_CONFIG | {
     "displayModeBar": True,
@@ -28,6 +28,8 @@ _CONFIG: Any = GRAPH_CONFIG | {
     "showAxisDragHandles": False,
 }
 
+_ROWS = {"all": "All genes", "markers": "Top markers", "marked": "My genes"}
+_VALUES = {"centred": "Centred log values", "organized": "As organized, to build the trees"}
 _SHOWN = {
     "values": "Each value",
     "averages": "Folder averages",
@@ -36,22 +38,35 @@ _SHOWN = {
 
 
 def layout(view: View, address: Address) -> Component:
-    genes, samples = view.run.values.shape
     blank = figure([], xaxis=bare_axis(), yaxis=bare_axis())
-    head = [
-        html.H2(f"{counted(genes, 'gene')} × {counted(samples, 'sample')}"),
-        hint("Drag to zoom, double-click to zoom out."),
-        _display_settings(view, address),
+    rows = dmc.SegmentedControl(
+        id="view-rows",
+        data=[{"value": key, "label": words} for key, words in _ROWS.items()],
+        value=view.choices.rows,
+        size="xs",
+        **aria(label="Genes shown"),
+    )
+    genes, samples = view.run.values.shape
+    how = f"Drag to zoom, double-click to zoom out. {cautions.HEIGHTS[view.run.height_meaning]}"
+    size = html.H2(
+        f"{counted(genes, 'gene')} × {counted(samples, 'sample')}", title=how, className="grow"
+    )
+    marks = [
+        html.P(id="found", className="hint", role="status"),
+        html.Div(id="labelled", className="row hint"),
     ]
     return html.Section(
         [
-            html.Div(head, className="card-head"),
-            html.P(id="found", className="hint", role="status"),
+            html.Div(
+                [size, rows, html.Span(id="modebar-room"), _display_settings(view, address)],
+                className="card-head",
+            ),
             html.Div(
                 dcc.Graph("heatmap", figure=blank, config=_CONFIG, responsive=True),
                 id="heatmap-box",
             ),
-            html.Div(legends(view.tracks), id="legends"),
+            html.Div(marks, id="marks-line"),
+            html.Div(id="legends"),
             *map(dcc.Store, ("followed", "viewport", "cells", "cells-drawn", "surroundings")),
         ],
         id="heatmap-card",
@@ -61,7 +76,7 @@ def layout(view: View, address: Address) -> Component:
 
 def register(app: Dash, views: Views) -> None:
     bind(app, "tracks", "colours", "limit", "show", *LEVEL_KEYS.values())
-    in_browser(app, "heatmap.zoomToMarks", Input("marks", "data"))
+    bind(app, "rows", "values", "group", "annotations")
     select_on_click(app, "heatmap")
     # Only a callback with an output runs when its part of the page arrives.
     in_browser(
@@ -80,6 +95,7 @@ def register(app: Dash, views: Views) -> None:
         Output("cells", "data"),
         Output("cells-drawn", "data"),
         Output("surroundings", "data"),
+        Output("legends", "children"),
         Input("viewport", "data"),
         Input("view", "data"),
         Input("marks", "data"),
@@ -89,24 +105,44 @@ def register(app: Dash, views: Views) -> None:
     def draw(
         sent: dict[str, Any] | None,
         address: Address,
-        marks: dict[str, Any] | None,
+        marks: list[str],
         drawn: str | None,
     ) -> tuple[Any, ...]:
         if not sent:
             raise PreventUpdate
-        view = views.at(address, {"zoom": sent, "marks": marks and marks["positions"]})
+        view = views.at(address, {"zoom": sent, "marks": marks})
         frame, chosen = Frame(view, int(sent["width"]), int(sent["height"])), view.choices
-        wanted = repr([chosen.scale, chosen.limit, chosen.smoothing, *map(frame.blocks, AXES)])
-        return no_update if wanted == drawn else cells(frame), wanted, surroundings(frame)
+        shown = chosen.scale, chosen.limit, chosen.smoothing, chosen.as_organized
+        wanted = repr([shown, heatmap.arrangement(view), *map(frame.blocks, AXES)])
+        keys = [*_why_all_genes(view), colour_scale(view)]
+        keys += legends([track for side in frame.sides.values() for track in side.tracks])
+        return no_update if wanted == drawn else cells(frame), wanted, surroundings(frame), keys
 
-    @app.callback(Output("legends", "children"), Input("view", "data"), prevent_initial_call=True)
-    def show_legends(address: Address) -> list[Component]:
-        return legends(views.at(address).tracks)
+
+def _why_all_genes(view: View) -> list[Component]:
+    reasons = {
+        "markers": "No folder has clear markers, so all genes are shown.",
+        "marked": "Find genes, or paste a list in the search box, to see only those.",
+    }
+    unmet = view.choices.rows != "all" and heatmap.side(view, "features").outline
+    return [html.P(reasons[view.choices.rows], className="notice warning")] if unmet else []
 
 
 def _display_settings(view: View, address: Address) -> Component:
     inside = {"comboboxProps": {"withinPortal": False}}
+    columns, about = list(view.cohort.clinical.columns), list(view.cohort.gene_annotations.columns)
+    organized = "organized" if view.choices.as_organized else "centred"
     fields = [
+        choice(
+            "view-group",
+            "Group samples by",
+            columns,
+            view.choices.group_by,
+            placeholder="Their tree",
+            clearable=True,
+            **inside,
+        ),
+        choice("view-values", "Values", _VALUES, organized, **inside),
         choice("view-colours", "Colours", list(colours.EXPRESSION), view.choices.scale, **inside),
         dmc.NumberInput(
             id="view-limit",
@@ -132,14 +168,25 @@ def _display_settings(view: View, address: Address) -> Component:
             id="view-tracks",
             label="Tracks",
             description="Clinical columns to draw under the heatmap.",
-            data=list(view.cohort.clinical.columns),
+            data=columns,
             value=list(view.choices.tracks),
             maxValues=MOST_TRACKS,
             searchable=True,
             **inside,
         ),
+        dmc.MultiSelect(
+            id="view-annotations",
+            label="Gene tracks",
+            placeholder="Annotations of the genes" if about else "The genes have no annotations",
+            data=about,
+            value=list(view.choices.annotations),
+            maxValues=MOST_ANNOTATIONS,
+            disabled=not about,
+            **inside,
+        ),
+        hint(cautions.HEIGHTS[view.run.height_meaning]),
     ]
-    return popover("Display", "display", dmc.Stack(fields, gap="xs"), width=340)
+    return popover("Display", "display", html.Div(fields, id="display-fields"), width=520)
 
 
 def _level(view: View, address: Address, axis: Axis, **props: Any) -> Component:

@@ -47,13 +47,16 @@ def plain(text: str, longest: int = 60) -> str:
 
 
 def told_apart(names: list[str], longest: int) -> list[str]:
-    """Names that are too long, without the start and the end that they all share."""
-    if len(set(names)) < 2 or max(map(len, names)) <= longest:
-        return names
-    # A few shared letters stay, so that what is left can still be read.
-    start = max(0, _shared_letters(names) - 3)
-    end = max(0, _shared_letters([name[start:][::-1] for name in names]) - 3)
-    return ["…" * bool(start) + name[start : len(name) - end] + "…" * bool(end) for name in names]
+    """Names of at most `longest` letters. Those that begin alike keep the part that differs."""
+    short = [name if len(name) <= longest else name[: longest - 1] + "…" for name in names]
+    for clash in {text for text in short if short.count(text) > 1}:
+        group = [index for index, text in enumerate(short) if text == clash]
+        shared, head = _shared_letters([names[index] for index in group]), longest // 3
+        if len({names[index] for index in group}) > 1 and shared > head + 2:
+            tails = told_apart([names[index][shared - 1 :] for index in group], longest - head - 1)
+            for index, tail in zip(group, tails, strict=True):
+                short[index] = f"{names[index][:head]}…{tail}"
+    return short
 
 
 def _shared_letters(names: list[str]) -> int:

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from treeorg_core.analysis.evidence import Verdict
 from treeorg_core.organization.settings import NOUNS, Axis
 from treeorg_core.views import colours
 from treeorg_core.views.folders import Folder
 from treeorg_core.wording import counted
 
 from ..address import folder_key
-from .base import DIMMED, Trace, plain
+from .base import DIMMED, INK, Trace, plain
 from .frame import Frame
 
 _MOST_BRANCHES = 1000
@@ -18,25 +19,31 @@ _PIXELS_PER_LETTER = 6.5
 
 
 class Dendrogram:
+    """A side that is not in its tree's order has only its bar."""
+
     def __init__(self, frame: Frame, axis: Axis) -> None:
-        view, selected = frame.view, frame.view.selected
-        self._axis, self._outline, self._folders = axis, view.outline(axis), view.folders(axis)
-        self._selected = selected if selected and selected.axis == axis else None
-        self._low, self._high = view.in_view(axis)
+        view, side, selected = frame.view, frame.sides[axis], frame.view.selected
+        self._view, self._axis, self._outline = view, axis, view.outline(axis)
+        self._folders, self._has_tree = side.bands, side.outline is not None
+        chosen = (selected, view.versus) if self._has_tree else ()
+        self.selected = [folder for folder in chosen if folder and folder.axis == axis]
+        self._low, self._high = side.low, side.high
         self._scale = frame.pixels(axis) / (self._high - self._low)
         count = min(_MOST_BRANCHES, frame.pixels(axis) // _PIXELS_PER_BRANCH)
-        self._opened = {int(node) for node in self._outline.largest(self._low, self._high, count)}
-        self._opened |= self._outline.above(view.choices.bounds[axis])
-        self.top = self._outline.top(self._low, self._high)
+        self._trunk = self._outline.above(view.choices.bounds[axis])
+        self._opened = {*self._outline.largest(self._low, self._high, count).tolist(), *self._trunk}
+        self.top = 1.04 * self._outline.top(self._low, self._high)
 
     def traces(self) -> list[Trace]:
+        if not self._has_tree:
+            return [self._bar()]
         tops = {folder.node for folder in self._folders}
         traces = [self._line(self._outline.root, colours.TRUNK, 1.2, ends=tops)]
         for folder in self._folders:
             traces.append(self._line(folder.node, folder.colour, 1.2) | self._emphasis(folder))
-        if self._selected:
-            traces.append(self._line(self._selected.node, self._selected.colour, 2))
-        return [*traces, self._dots(), self._bar(), self._targets()]
+        traces += [self._line(folder.node, folder.colour, 2) for folder in self.selected]
+        verdicts = [self._verdicts()] if self._axis == "samples" else []
+        return [*traces, *verdicts, self._bar(), self._targets()]
 
     def _line(self, top: int, colour: str, width: float, ends: set[int] | None = None) -> Trace:
         # One unbroken line, since each gap would be an SVG element of its own.
@@ -44,16 +51,23 @@ class Dendrogram:
         style = {"color": colour, "width": width, "simplify": False}
         return self._placed(positions, heights) | {"line": style, "hoverinfo": "skip"}
 
-    def _dots(self) -> Trace:
-        nodes = [folder.node for folder in self._folders]
+    def _verdict(self, node: int) -> Verdict:
+        left = self._outline.children[node - self._outline.n][0]
+        return self._view.run.evidence.of_split(int(self._outline.stop[left]))
+
+    def _verdicts(self) -> Trace:
+        """A mark on each split between the open folders: full, half or empty, as in their list."""
+        nodes = [node for node in sorted(self._trunk) if self._verdict(node) != "untested"]
+        fills = {"distinct": INK, "gradient": "#A9B1BE", "noise": "#FFFFFF"}
         marker = {
-            "color": [folder.colour for folder in self._folders],
-            "size": 9,
-            "line": {"color": "#FFFFFF", "width": 1},
+            "color": [fills[self._verdict(n)] for n in nodes],
+            "size": 10,
+            "line": {"color": INK, "width": 1},
         }
         centres = [self._outline.centre(node) for node in nodes]
         dots = self._placed(centres, self._outline.height[nodes].tolist())
-        return dots | {"mode": "markers", "marker": marker, "hoverinfo": "skip"}
+        look = {"mode": "markers", "marker": marker, "hoverinfo": "skip", "cliponaxis": False}
+        return dots | look | {"name": "verdicts", "meta": [*map(self._verdict, nodes)]}
 
     def _bar(self) -> Trace:
         # Clipped to the view, so that each number stays in sight.
@@ -81,9 +95,11 @@ class Dendrogram:
             "text": [self._label(folder, high - low) for folder, (low, high) in spans.items()],
             "textposition": "inside",
             "insidetextanchor": "middle",
-            "textangle": 0,
+            "textangle": -90 * (self._axis == "features" and any(len(f.number) > 3 for f in spans)),
+            "constraintext": "none",
             "textfont": {"size": 11, "color": [self._number_colour(folder) for folder in spans]},
-            "customdata": [self._key(folder.node) for folder in spans],
+            # assets/heatmap.js takes clicks on the bar, which Plotly loses when it is busy.
+            "meta": [folder_key(*folder.place) for folder in spans if self._has_tree],
             "hovertext": [self._describe(plain(folder.title), folder.size) for folder in spans],
             "hoverinfo": "text",
         }
@@ -93,7 +109,7 @@ class Dendrogram:
         outline = self._outline
         titles = {folder.node: plain(folder.title) for folder in self._folders}
         positions, heights, keys, texts = [], [], [], []
-        for node in sorted((self._opened | set(titles)) - {outline.root}, reverse=True):
+        for node in sorted(self._opened | set(titles), reverse=True):
             ends = outline.children[node - outline.n] if node >= outline.n else (node, node)
             left, right = np.clip([outline.centre(end) for end in ends], self._low, self._high)
             count = int((right - left) * self._scale / _PIXELS_PER_TARGET)
@@ -102,7 +118,10 @@ class Dendrogram:
             positions += [round(float(spot), 2) for spot in spots]
             heights += [float(outline.height[node])] * len(spots)
             keys += [self._key(node)] * len(spots)
-            texts += [self._describe(titles.get(node, "Branch"), size)] * len(spots)
+            text = self._describe(titles.get(node, "Branch"), size)
+            if self._axis == "samples" and size > 1:
+                text += f"<br>Its split: {self._verdict(node)}"
+            texts += [text] * len(spots)
         return self._placed(positions, heights) | {
             "name": f"{self._axis}-targets",
             "line": {"width": 0, "simplify": False},
@@ -120,12 +139,22 @@ class Dendrogram:
 
     def _label(self, folder: Folder, span: float) -> str:
         """The folder's number, and as much of its name as there is room for."""
-        letters = int(span * self._scale / _PIXELS_PER_LETTER) - len(folder.number) - 2
-        named = folder.name and self._axis == "samples" and letters >= 4
-        return f"<b>{folder.number}</b>" + (f" {plain(folder.name, letters)}" if named else "")
+        letters = int(span * self._scale / _PIXELS_PER_LETTER)
+        if self._axis == "features":
+            return f"<b>{folder.number}</b>" * (
+                letters >= (len(folder.number) > 3) * len(folder.number) + 1
+            )
+        room = letters - len(folder.number) - 1
+        name = (
+            f" {plain(folder.name, room)}"
+            if folder.name and room >= min(4, len(folder.name))
+            else ""
+        )
+        return f"<b>{folder.number}</b>{name}" * (room >= -1)
 
     def _emphasis(self, folder: Folder) -> dict[str, float]:
-        return {"opacity": DIMMED if self._selected and not folder.overlaps(self._selected) else 1}
+        aside = self.selected and not any(map(folder.overlaps, self.selected))
+        return {"opacity": DIMMED if aside else 1}
 
     def _number_colour(self, folder: Folder) -> str:
         return colours.text_on(

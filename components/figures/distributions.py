@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from treeorg_core.kernels.arrays import Floats
 from treeorg_core.views.folders import Folder
 
 from .base import FAINT, GRID, Figure, Trace, bare_axis, figure, plain, translucent
@@ -11,14 +11,14 @@ from .base import FAINT, GRID, Figure, Trace, bare_axis, figure, plain, transluc
 _MOST_POINTS = 150
 
 
-def boxes(
-    values: NDArray[np.float64], folders: list[Folder], selected: Folder | None, value_name: str
-) -> Figure:
+def boxes(values: Floats, folders: list[Folder], selected: list[Folder], value_name: str) -> Figure:
     """`values` are in leaf order. Whiskers reach the last value within 1.5 interquartile ranges."""
     traces = []
     for place, folder in enumerate(folders):
-        inside = values[folder.positions]
-        traces += [_points(inside, place, folder), _box(inside, place, folder, folder == selected)]
+        inside = values[folder.positions][np.isfinite(values[folder.positions])]
+        if not len(inside):
+            continue
+        traces += [_points(inside, place, folder), _box(inside, place, folder, folder in selected)]
     return figure(
         traces,
         xaxis=bare_axis(
@@ -26,24 +26,22 @@ def boxes(
             showticklabels=True,
             tickvals=list(range(len(folders))),
             ticktext=[folder.number for folder in folders],
-            title={"text": "Sample folder", "standoff": 6, "font": {"size": 12}},
+            title={"text": "Sample folder", "standoff": 6, "font": {"size": 11}},
         ),
         yaxis=bare_axis(
             showticklabels=True,
             showgrid=True,
             gridcolor=GRID,
-            zeroline=True,
-            zerolinecolor=FAINT,
             ticklabelstandoff=4,
-            title={"text": plain(value_name), "standoff": 6, "font": {"size": 12}},
+            title={"text": plain(value_name), "standoff": 6, "font": {"size": 11}},
         ),
-        height=340,
-        margin={"l": 50, "r": 6, "t": 6, "b": 42},
+        height=190,
+        margin={"l": 44, "r": 4, "t": 4, "b": 36},
         dragmode=False,
     )
 
 
-def _box(values: NDArray[np.float64], place: int, folder: Folder, selected: bool) -> Trace:
+def _box(values: Floats, place: int, folder: Folder, selected: bool) -> Trace:
     low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
     usual = values[(values >= low - 1.5 * (high - low)) & (values <= high + 1.5 * (high - low))]
     summary = {
@@ -63,7 +61,7 @@ def _box(values: NDArray[np.float64], place: int, folder: Folder, selected: bool
     }
 
 
-def _points(values: NDArray[np.float64], place: int, folder: Folder) -> Trace:
+def _points(values: Floats, place: int, folder: Folder) -> Trace:
     # Evenly through the ranks, so that a large folder keeps its shape and both extremes.
     ranks = np.linspace(0, len(values) - 1, min(len(values), _MOST_POINTS)).round().astype(int)
     jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(ranks))

@@ -3,7 +3,6 @@
 import numpy as np
 
 from treeorg_core.views import colours
-from treeorg_core.views.tracks import Track
 from treeorg_core.views.view import View
 
 from ..address import folder_key
@@ -13,12 +12,8 @@ MOST_POINTS = 3000
 _UNKNOWN = "#DDE1E7"
 
 
-def embedding(
-    view: View,
-    track: Track | None,
-    coordinates: tuple[int, int],
-) -> Figure:
-    """Coloured by `track`, or else by folder. `coordinates` count from 1."""
+def embedding(view: View) -> Figure:
+    track, coordinates = view.map_track(), view.choices.map_axes
     assert view.run.sample_embedding is not None
     n, folders, selected = view.outline("samples").n, view.folders(), view.selected_samples
     # In random order, so that no folder is painted over the others.
@@ -59,5 +54,5 @@ def embedding(
     )
     margin = {"l": 34, "r": 8, "t": 8, "b": 34}
     return figure(
-        [dots], xaxis=xaxis, yaxis=yaxis, height=440, margin=margin, uirevision=str(coordinates)
+        [dots], xaxis=xaxis, yaxis=yaxis, height=380, margin=margin, uirevision=str(coordinates)
     )

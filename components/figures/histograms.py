@@ -5,21 +5,22 @@ from typing import Any
 
 from treeorg_core.views.folders import Folder
 from treeorg_core.views.tracks import Track
+from treeorg_core.wording import percent
 
 from ..address import folder_key
 from .base import DIMMED, FAINT, Figure, Trace, bare_axis, figure, plain, told_apart, translucent
 
-_MOST_PER_ROW = 6
-_HEADING = 44
-_ROW_GAP = 14
+_MOST_PER_ROW = 10
+_HEADING = 34
+_ROW_GAP = 8
 _COLUMN_GAP = 0.012
 
 
-def histograms(track: Track, folders: list[Folder], selected: Folder | None) -> Figure:
+def histograms(track: Track, folders: list[Folder], selected: list[Folder]) -> Figure:
     """Bars give each class's share of the folder's labelled samples, and are marked with counts."""
     rows = math.ceil(len(folders) / _MOST_PER_ROW)
     per_row = math.ceil(len(folders) / rows)
-    bars_height = max(len(track.classes) * 17, 240 if rows == 1 else 90)
+    bars_height = max(len(track.classes) * (15 if len(track.classes) <= 10 else 11), 60)
     height = rows * (_HEADING + bars_height + _ROW_GAP) - _ROW_GAP
 
     traces, shapes, headings = [], [], []
@@ -30,7 +31,7 @@ def histograms(track: Track, folders: list[Folder], selected: Folder | None) -> 
         top = 1 - row * (_HEADING + bars_height + _ROW_GAP) / height
         bars_top = top - _HEADING / height
         bottom = max(0.0, bars_top - bars_height / height)
-        opacity = DIMMED if selected and not folder.overlaps(selected) else 1
+        opacity = DIMMED if selected and not any(map(folder.overlaps, selected)) else 1
         suffix = str(index + 1) if index else ""
 
         axes[f"xaxis{suffix}"] = bare_axis(
@@ -42,17 +43,21 @@ def histograms(track: Track, folders: list[Folder], selected: Folder | None) -> 
             anchor=f"x{suffix}",
             showticklabels=column == 0,
             tickvals=list(range(len(track.classes))),
-            ticktext=[plain(name, 22) for name in told_apart(track.classes, 22)],
+            ticktext=[plain(name) for name in told_apart(track.classes, 16)],
+            tickfont={"size": 11 if len(track.classes) <= 10 else 9.5},
             ticklabelstandoff=6,
             automargin=True,
         )
         placement = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "opacity": opacity}
-        traces.append(_bars(track, folder) | placement)
+        traces.append(_bars(track, folder, per_row) | placement)
         box = {"type": "rect", "xref": "paper", "yref": "paper", "x0": left, "x1": right, "y1": top}
         box |= {"layer": "below", "line": {"width": 0}, "opacity": opacity}
         shapes.append(box | {"y0": bottom, "fillcolor": translucent(folder.colour, 0.07)})
         shapes.append(box | {"y0": top - 4 / height, "fillcolor": folder.colour})
-        headings.append(_heading(folder, (left + right) / 2, top) | {"opacity": max(opacity, 0.5)})
+        headings.append(
+            _heading(folder, 42 // per_row, (left + right) / 2, top)
+            | {"opacity": max(opacity, 0.5)}
+        )
 
     return figure(
         traces,
@@ -66,7 +71,7 @@ def histograms(track: Track, folders: list[Folder], selected: Folder | None) -> 
     )
 
 
-def _bars(track: Track, folder: Folder) -> Trace:
+def _bars(track: Track, folder: Folder, per_row: int) -> Trace:
     counts = track.counts(folder.positions)
     shares = counts / max(1, counts.sum())
     return {
@@ -77,24 +82,32 @@ def _bars(track: Track, folder: Folder) -> Trace:
         "y": list(range(len(counts))),
         "width": 0.72,
         "marker": {"color": track.colours},
-        "text": [f"{count:,}" if count else "" for count in counts],
+        "text": [f"{count:,}" if count and per_row <= 8 else "" for count in counts],
         "textposition": ["inside" if share > 0.55 else "outside" for share in shares],
         "textangle": 0,
         "constraintext": "none",
-        "textfont": {"size": 11},
+        "textfont": {"size": 10},
         "customdata": [folder_key(folder.axis, folder.start, folder.stop)] * len(counts),
         "hovertext": [
-            f"{plain(folder.title)}<br>{plain(name)}: {count:,} ({share:.0%})"
+            f"{plain(folder.title)}<br>{plain(name, 200)}: {count:,} ({percent(share)})"
             for name, count, share in zip(track.classes, counts, shares, strict=True)
         ],
         "hoverinfo": "text",
     }
 
 
-def _heading(folder: Folder, centre: float, top: float) -> dict[str, Any]:
-    name = f"Folder {folder.number}" if len(folder.number) < 4 else folder.number
-    size = f"<span style='color:{FAINT};font-size:11px'>n = {folder.size:,}</span>"
-    place = {"xref": "paper", "yref": "paper", "x": centre, "y": top, "yshift": -6}
-    anchors = {"xanchor": "center", "yanchor": "top", "showarrow": False}
-    name = plain(f"{folder.number} {folder.name}", 14) if folder.name else name
-    return place | anchors | {"text": f"<b>{name}</b><br>{size}"}
+def _heading(folder: Folder, letters: int, centre: float, top: float) -> dict[str, Any]:
+    room = letters - len(folder.number) - 1
+    name = (
+        f" {plain(folder.name, room)}" if folder.name and room >= min(5, len(folder.name)) else ""
+    )
+    size = (
+        f"<span style='color:{FAINT};font-size:10px'>{'n = ' * (letters > 7)}{folder.size:,}</span>"
+    )
+    place = {"xref": "paper", "yref": "paper", "x": centre, "y": top, "yshift": -3}
+    look = {"xanchor": "center", "yanchor": "top", "showarrow": False, "font": {"size": 11}}
+    return (
+        place
+        | look
+        | {"text": f"<b>{folder.number}{name}</b><br>{size}", "hovertext": plain(folder.title)}
+    )

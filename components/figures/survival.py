@@ -9,9 +9,9 @@ from treeorg_core.views.folders import Folder
 from ..address import folder_key
 from .base import DIMMED, FAINT, GRID, Figure, Trace, bare_axis, figure, plain, translucent
 
-_CURVES_HEIGHT = 230
-_AXIS_HEIGHT = 60
-_ROW_HEIGHT = 17
+_CURVES_HEIGHT = 150
+_AXIS_HEIGHT = 50
+_ROW_HEIGHT = 12
 # More steps or marks than this could not be told apart on a screen.
 _MOST_STEPS = 400
 _MOST_MARKS = 60
@@ -20,7 +20,7 @@ _MOST_MARKS = 60
 def survival_curves(
     curves: dict[Folder, SurvivalCurve],
     unit: str | None,
-    selected: Folder | None,
+    selected: list[Folder],
     endpoint: str = "Survival",
 ) -> Figure:
     last = max(float(curve.time[-1]) for curve in curves.values()) or 1.0
@@ -32,23 +32,29 @@ def survival_curves(
     # Fainter where there are many, or together they would hide the curves.
     band = round(min(0.13, 0.6 / len(curves)), 3)
     for row, (folder, curve) in enumerate(curves.items()):
-        dimmed = selected is not None and not folder.overlaps(selected)
+        dimmed = selected and not any(map(folder.overlaps, selected))
         steps = _visible_steps(curve, last)
         bands += _band(
-            folder, curve, steps, 0.15 if folder == selected else band / 3 if dimmed else band
+            folder, curve, steps, 0.15 if folder in selected else band / 3 if dimmed else band
         )
-        drawn = [_line(folder, curve, steps, folder == selected), _censored(folder, curve, last)]
+        drawn = [_line(folder, curve, steps, folder in selected), _censored(folder, curve, last)]
         lines += [trace | {"opacity": DIMMED if dimmed else 1} for trace in drawn]
         lines.append(_at_risk(curve, ticks, row) | {"opacity": 0.45 if dimmed else 1})
 
-    visible = {"showticklabels": True, "showline": True, "linecolor": FAINT, "ticks": "outside"}
+    visible: dict[str, object] = {
+        "showticklabels": True,
+        "showline": True,
+        "linecolor": FAINT,
+        "ticks": "outside",
+    }
+    visible |= {"ticklen": 3, "tickfont": {"size": 10}}
     return figure(
         [*bands, *lines],
         xaxis=bare_axis(
             **visible,
             range=[-0.035 * last, 1.035 * last],
             tickvals=ticks,
-            title={"text": f"Time ({unit or 'unit not set'})", "standoff": 4, "font": {"size": 12}},
+            title={"text": f"Time ({unit or 'unit not set'})", "standoff": 4, "font": {"size": 11}},
         ),
         yaxis=bare_axis(
             **visible,
@@ -58,7 +64,7 @@ def survival_curves(
             dtick=0.25,
             showgrid=True,
             gridcolor=GRID,
-            title={"text": plain(endpoint, 34), "standoff": 6, "font": {"size": 12}},
+            title={"text": plain(endpoint, 26), "standoff": 6, "font": {"size": 11}},
         ),
         yaxis2=bare_axis(
             domain=[0, table_height / height],
@@ -67,6 +73,7 @@ def survival_curves(
             tickvals=list(range(len(curves))),
             ticktext=[f"{f.number} <span style='color:{f.colour}'>■</span>" for f in curves],
             ticklabelstandoff=8,
+            tickfont={"size": 10},
             automargin=True,
         ),
         annotations=[
@@ -75,7 +82,7 @@ def survival_curves(
             | {"yref": "paper", "y": table_height / height, "yanchor": "bottom"}
         ],
         height=height + 10,
-        margin={"l": 62, "r": 10, "t": 6, "b": 4},
+        margin={"l": 52, "r": 10, "t": 6, "b": 4},
         dragmode=False,
     )
 
@@ -134,7 +141,7 @@ def _at_risk(curve: SurvivalCurve, ticks: list[float], row: int) -> Trace:
         "y": [row] * len(ticks),
         "yaxis": "y2",
         "text": [f"{count:,}" for count in curve.at_risk(ticks)],
-        "textfont": {"size": 11},
+        "textfont": {"size": 10},
         "cliponaxis": False,
         "hoverinfo": "skip",
     }

@@ -11,9 +11,11 @@ from flask import Blueprint, Response, request, send_file
 from treeorg_core.errors import InputError
 from treeorg_core.export.downloads import DOWNLOADS, available
 from treeorg_core.export.tables import table_text
+from treeorg_core.organization.settings import AXES
+from treeorg_core.views import heatmap
 from treeorg_core.views.folders import Folder
 from treeorg_core.views.tables import ID_COLUMNS
-from treeorg_core.views.tiles import Multiscale
+from treeorg_core.views.tiles import Blocks
 from treeorg_core.views.view import View
 
 from ..views import WHOLE_RUN, Views
@@ -91,21 +93,22 @@ def blueprint(views: Views) -> Blueprint:
 
 
 def describe_cell(view: View, row: int | None, column: int) -> list[tuple[str, str]]:
-    """What the tooltip says at these leaf positions. Over the tracks there is no row."""
-    result = view.run
-    if not (0 <= column < len(view.ids("samples")) and 0 <= (row or 0) < len(view.ids("features"))):
+    """What the tooltip says at these positions of the heatmap. Over the tracks there is no row."""
+    samples, genes = (heatmap.side(view, axis) for axis in AXES)
+    if not (0 <= column < samples.n and 0 <= (row or 0) < genes.n):
         raise InputError("There is no such cell.")
-    sample = view.ids("samples")[column]
+    sample = samples.ids[column]
     rows = [("Sample", sample)]
     if row is not None:
-        gene, name = view.ids("features")[row], view.labels("features")[row]
-        value = result.values.iat[result.feature_tree.order[row], result.sample_tree.order[column]]
+        gene, name = genes.ids[row], genes.labels[row]
         rows = [("Gene", name if name == gene else f"{name} ({gene})"), *rows]
-        rows.append(("Value", f"{value:.2f} ({result.value_name})"))
-        if isinstance(cells := view.cells(), Multiscale):
-            rows.append((view.value_name.capitalize(), f"{cells.at(row, column):.2f}"))
+        value = heatmap.cells(view).means(Blocks(row, row + 1, 1), Blocks(column, column + 1, 1))
+        rows.append(("Value", f"{value[0, 0]:z.2f} ({heatmap.value_name(view)})"))
         rows += _entry("In your file", view.cohort.values, gene, sample)
-    rows.append(("Folder", next(f.number for f in view.folders() if column < f.stop)))
+        for name in view.choices.annotations:
+            rows += _entry(name, view.cohort.gene_annotations, gene, name)
+    position = view.ids("samples").get_loc(sample)
+    rows.append(("Folder", next(f.number for f in view.folders() if position < f.stop)))
     for name in view.choices.tracks:
         rows += _entry(name, view.cohort.clinical, sample, name)
     return rows

@@ -7,7 +7,7 @@ from dash import ALL, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from treeorg_core.workspace.records import CohortRecord, JobStatus
+from treeorg_core.workspace.records import CohortRecord, JobStatus, RunRecord
 from treeorg_core.workspace.store import Workspace
 
 from ..address import go, link
@@ -100,17 +100,7 @@ def _listing(workspace: Workspace) -> Component:
 
 
 def _cohort(workspace: Workspace, cohort: CohortRecord) -> Component:
-    runs = [
-        html.Li(
-            [
-                html.A(run.title, href=link(run=run.id)),
-                *_tail("run", run.id, run.title, run.created, run.job),
-            ],
-            className="row",
-        )
-        for run in workspace.runs(cohort.id)
-        if run.parent_id is None
-    ]
+    runs = _runs(workspace.runs(cohort.id), None)
     name = html.A(html.B(cohort.name), href=link(cohort=cohort.id))
     unread = None if cohort.reading else cohort.job
     head = [
@@ -120,6 +110,20 @@ def _cohort(workspace: Workspace, cohort: CohortRecord) -> Component:
         *_tail("cohort", cohort.id, cohort.name, cohort.created, unread),
     ]
     return html.Div([html.Div(head, className="row"), html.Ul(runs)], className="stored")
+
+
+def _runs(runs: list[RunRecord], parent_id: str | None) -> list[Component]:
+    """Each run, with its refined folders under it."""
+    items = []
+    for run in runs:
+        if run.parent_id == parent_id:
+            title = run.name or (f"Folder {run.branch.name}, refined" if run.branch else run.title)
+            row = [
+                html.A(title, href=link(run=run.id)),
+                *_tail("run", run.id, title, run.created, run.job),
+            ]
+            items.append(html.Li([html.Div(row, className="row"), html.Ul(_runs(runs, run.id))]))
+    return list(items)
 
 
 def _size(cohort: CohortRecord) -> str:

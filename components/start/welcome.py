@@ -53,7 +53,7 @@ def register(app: Dash, workspace: Workspace) -> None:
     )
     def open_example(clicks: int | None) -> None:
         if clicks:
-            go(link(run=workspace.start_run(workspace.add_example(), Settings()), k=5))
+            go(link(run=workspace.start_run(workspace.add_example(), Settings())))
 
 
 def _drop_zone(kind: str, title: str, text: str) -> Component:

@@ -13,11 +13,12 @@ from treeorg_core.workspace.records import CohortRecord, RunRecord
 from treeorg_core.workspace.store import Workspace
 
 from .. import job_panel
-from ..address import Address, folder_key, link, refresh
+from ..address import Address, link, refresh, review_link
 from ..explorer import page as explorer
+from ..explorer.notices import way_back
 from ..review import page as review
 from ..views import Views
-from ..widgets import data, problem
+from ..widgets import data, notify, problem, simulated_badge
 from . import cohort_summary, settings_panel
 
 
@@ -47,11 +48,15 @@ def layout(views: Views, address: Address) -> Component:
     settings, selection = plan.settings, plan.selection
     sidebar = [
         html.Div(cohort_summary.layout(views, subject.cohort, subject.run), id="cohort-summary"),
-        settings_panel.layout(settings, ready=subject.cohort.reading is not None),
+        settings_panel.layout(
+            settings,
+            ready=subject.cohort.reading is not None,
+            within=bool(subject.run and subject.run.branch),
+        ),
     ]
     return html.Div(
         [
-            html.Aside(sidebar),
+            html.Aside(sidebar, id="settings"),
             html.Main(_stage(views, subject, address, selection), id="stage"),
             dcc.Store("subject", data={"cohort": subject.cohort.id} | address),
             dcc.Store("selection", data=asdict(selection)),
@@ -69,12 +74,13 @@ def trail(views: Views, address: Address) -> list[Component]:
         origin = _origin(views, address)
         back = [html.A("Back to the result", href=link(run=origin.id))] if origin else []
         return [*back, html.B("Review the data")]
-    title, crumbs = "All samples", []
-    for run in views.workspace.lineage(address["run"]):
+    lineage = views.workspace.lineage(address["run"])
+    cohort = views.workspace.cohort(lineage[0].cohort_id)
+    name = html.A(cohort.name, href=review_link(address), title=f"Review {cohort.name}")
+    title, crumbs = "All samples", [html.Span([name, simulated_badge(cohort)])]
+    for run in lineage:
         if (branch := run.branch) and run.parent_id:
-            key = folder_key(branch.axis, branch.start, branch.stop)
-            cuts = {"k": str(branch.sample_folders), "gk": str(branch.feature_folders)}
-            parent = {"run": run.parent_id, **cuts, "folder": key}
+            parent = way_back(run)
             crumbs.append(html.Span(html.A(title, href=link(**parent))))
             refined = views.at(parent).selected
             title = refined.title if refined else branch.name
@@ -111,6 +117,8 @@ def register(app: Dash, views: Views) -> None:
             refresh()
         summary = cohort_summary.layout(views, subject.cohort, subject.run)
         if subject.run and subject.cohort.job.error:
+            if view:
+                notify("The last change was not made", subject.cohort.job.error)
             summary.append(
                 problem(
                     "The last change was not made", subject.cohort.job.error, withCloseButton=True

@@ -9,7 +9,9 @@ from dash.development.base_component import Component
 from treeorg_core.cohorts.options import Selection
 from treeorg_core.errors import InputError
 from treeorg_core.organization.settings import Settings
+from treeorg_core.runs.plan import Plan
 from treeorg_core.runs.titles import PRESET_WORDS
+from treeorg_core.workspace.derived_runs import start_once
 from treeorg_core.workspace.store import Workspace
 
 from ..address import Address, go, link
@@ -21,7 +23,8 @@ _NUMBERS = {"alpha": "α", "beta": "β", "genes": "Number of genes", "epsilon": 
 _FIELDS = ("weighting", "iterations", "preset", *_NUMBERS)
 
 
-def layout(settings: Settings, *, ready: bool) -> Component:
+def layout(settings: Settings, *, ready: bool, within: bool) -> Component:
+    """`within` a refined folder, the button says that it starts from the top."""
     weighting = dmc.SegmentedControl(
         id="weighting",
         data=[{"value": value, "label": words} for value, words in _WEIGHTINGS.items()],
@@ -39,7 +42,7 @@ def layout(settings: Settings, *, ready: bool) -> Component:
         {1, 2, 3, 4, 5, 10, 20, *([] if settings.iterations == "auto" else [settings.iterations])}
     )
     iterations = {str(count): str(count) for count in counts} | {
-        "auto": "Until coherence stops falling"
+        "auto": "Until it gets no smoother"
     }
     return html.Div(
         [
@@ -59,7 +62,12 @@ def layout(settings: Settings, *, ready: bool) -> Component:
             html.Details(
                 [html.Summary("Advanced"), html.Div(_advanced(settings), className="fields")]
             ),
-            dmc.Button("Organize", id="organize", fullWidth=True, disabled=not ready),
+            dmc.Button(
+                "Organize" + " all samples" * within,
+                id="organize",
+                fullWidth=True,
+                disabled=not ready,
+            ),
         ],
         className="fields",
     )
@@ -91,7 +99,13 @@ def register(app: Dash, workspace: Workspace) -> None:
         # In the review, the store may not yet have caught up with what was just typed.
         if typed[0] is not None:
             selection = review_selection.entered(workspace.load_cohort(subject["cohort"]), *typed)
-        go(link(run=workspace.start_run(subject["cohort"], settings, selection)))
+        go(
+            link(
+                run=start_once(
+                    workspace, subject["cohort"], Plan(settings=settings, selection=selection)
+                )
+            )
+        )
 
 
 def _advanced(settings: Settings) -> list[Component]:
@@ -112,7 +126,7 @@ def _advanced(settings: Settings) -> list[Component]:
             "epsilon",
             step=0.25,
             allowNegative=False,
-            description="Larger values give trees with more levels.",
+            description="Paper preset only. Larger values give trees with more levels.",
         ),
         _number(settings, "seed", description="The same seed gives the same result.", **whole),
     ]

@@ -78,10 +78,15 @@ def test_many_samples_are_organized_without_an_array_of_all_pairs():
     assert peak < n * n
 
 
-def test_many_genes_are_organized():
-    values, modules, _ = planted_cohort(MANY, 60, 4, signal=3)
-    result = tc.organize(values, genes=MANY, iterations=1)
+def test_many_genes_are_organized_without_an_array_of_all_pairs():
+    n = 2 * MANY
+    values, modules, _ = planted_cohort(n, 60, 4, signal=3)
+    tracemalloc.start()
+    result = tc.organize(values, genes=n, iterations=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
     assert adjusted_rand_score(modules, result.feature_folders(4)) > 0.99
+    assert peak < n * n
 
 
 def test_many_identical_samples_stay_together():

@@ -10,11 +10,12 @@ from ..cohorts.endpoints import endpoints
 from ..cohorts.patients import is_patient_column
 from ..organization.result import Organization
 from .corrections import by_folder, with_q_values
+from .exact import Counts
+from .patient_draws import in_order_of_ids, patient_numbers, varies_within
+from .two_sides import Sides, compare, compare_allowing_for_patients
 
+ASSOCIATION_COLUMNS = ["variable", "inside", "outside", "test", "p", "q", "samples", "patients"]
 _MOST_CLASSES = 50
-_LEAST_EXPECTED = 5
-
-_Row = tuple[str, str, str, float]
 
 
 def clinical_associations(result: Organization, cohort: Cohort, folders: int) -> pd.DataFrame:
@@ -27,17 +28,21 @@ def clinical_associations(result: Organization, cohort: Cohort, folders: int) ->
 def associations(cohort: Cohort, sides: pd.Series) -> pd.DataFrame:
     """A test of each clinical variable, by rising p. `sides` is True for a folder's samples.
 
-    A sample without a value is left out of that variable's test.
+    A sample without a value is left out of that variable's test. `samples` and `patients` count
+    those in the folder that have one.
     """
+    sides = sides.iloc[in_order_of_ids(sides.index)]
     clinical, inside = cohort.clinical.reindex(sides.index), sides.to_numpy()
+    patients = patient_numbers(cohort.clinical).loc[sides.index].to_numpy()
     rows = []
     for name in clinical_variables(cohort):
         known = is_known(clinical[name])
-        values, here = clinical[name][known], inside[known]
-        if here.any() and not here.all() and values.nunique() > 1:
-            test = _amounts if is_measurement(cohort, name) else _classes
-            rows.append((name, *test(values, here)))
-    table = pd.DataFrame(rows, columns=["variable", "inside", "outside", "test", "p"])
+        column, here, whose = clinical[name][known], inside[known], patients[known]
+        if here.any() and not here.all() and column.nunique() > 1:
+            counts = int(here.sum()), len(np.unique(whose[here]))
+            if row := _tested(column, is_measurement(cohort, name), here, whose):
+                rows.append((name, *row, *counts))
+    table = pd.DataFrame(rows, columns=[name for name in ASSOCIATION_COLUMNS if name != "q"])
     return with_q_values(table).sort_values("p", kind="stable", ignore_index=True)
 
 
@@ -77,40 +82,31 @@ def _describes(name: str, column: pd.Series) -> bool:
     return _numeric(column) or bool(distinct <= _MOST_CLASSES and distinct < column.count())
 
 
-def _amounts(values: pd.Series, inside: NDArray[np.bool_]) -> _Row:
-    from scipy.stats import mannwhitneyu
-
-    here, there = values[inside].to_numpy(float), values[~inside].to_numpy(float)
-    # SciPy would choose the exact test for a folder of 8, which takes minutes in a large cohort.
-    method = "auto" if len(values) <= 500 else "asymptotic"
-    p = float(mannwhitneyu(here, there, method=method).pvalue)
-    return _median(here), _median(there), "Mann–Whitney", p
+def _tested(
+    column: pd.Series, measured: bool, inside: Sides, patients: Counts
+) -> tuple[str, str, str, float] | None:
+    """None for a patient's attribute if every patient has a sample in the folder."""
+    values, classes = (column.to_numpy(float), ()) if measured else pd.factorize(column, sort=True)
+    unit = ""
+    if varies_within(patients, values):
+        found = compare_allowing_for_patients(values, inside, patients)
+        unit = " of samples"
+    else:
+        first = np.unique(patients, return_index=True)[1]
+        unit = " of patients" * (len(first) < len(patients))
+        values, inside = values[first], np.isin(patients[first], patients[inside])
+        if inside.all():
+            return None
+        found = compare(values, inside)
+    here, there = (
+        _median(side)
+        if measured
+        else f"{value_text(classes[found.told])}: {(side == found.told).mean():.0%}{unit}"
+        for side in (values[inside], values[~inside])
+    )
+    return here, there, found.test, found.p
 
 
 def _median(values: NDArray[np.float64]) -> str:
     median = float(np.median(values))
     return f"median {median:,.0f}" if abs(median) >= 1000 else f"median {median:.3g}"
-
-
-def _classes(values: pd.Series, inside: NDArray[np.bool_]) -> _Row:
-    from scipy.special import rel_entr
-    from scipy.stats import chi2_contingency, fisher_exact
-
-    codes, classes = pd.factorize(values, sort=True)
-    counts = np.array([np.bincount(codes[s], minlength=len(classes)) for s in (inside, ~inside)])
-    sizes, totals = counts.sum(axis=1), counts.sum(axis=0)
-    expected = np.outer(sizes, totals) / len(codes)
-    excess = (counts[0] - expected[0]) / np.sqrt(totals * (len(codes) - totals))
-    told = int(excess.argmax())
-    if len(classes) > 2 and expected.min() >= _LEAST_EXPECTED:
-        test, p = "chi-square", float(chi2_contingency(counts).pvalue)
-    else:
-        # Too sparse for chi-square: the most striking class against all others.
-        others, due = sizes[:, None] - counts, sizes[:, None] - expected
-        tested = int((rel_entr(counts, expected) + rel_entr(others, due)).sum(axis=0).argmax())
-        table = np.column_stack([counts[:, tested], others[:, tested]])
-        test, p = "Fisher", float(fisher_exact(table).pvalue)
-        if len(classes) > 2:
-            test, p, told = "Fisher, Bonferroni", min(1.0, p * len(classes)), tested
-    here, there = (f"{value_text(classes[told])}: {s:.0%}" for s in counts[:, told] / sizes)
-    return here, there, test, p

@@ -1,14 +1,17 @@
 """Notice folders that follow how the samples were processed."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..cohorts.columns import name_words
+from ..cohorts.columns import name_words, value_text
 from ..wording import quoted
+from .exact import Counts, Floats
+from .patient_draws import in_order_of_ids, one_of_each, patient_numbers, varies_within
 
 _TECHNICAL = re.compile(
     r"\b((\w*batch|plate|site|cent(er|re)|lab|lane|flow ?cell|chip|slide|platform|instrument"
@@ -21,48 +24,54 @@ _ANATOMICAL_SITE = re.compile(
 )
 _LEAST_OVERALL = 0.3
 _LEAST_FOR_ONE_FOLDER = 0.5
-_SHUFFLES = 199
+_LEAST_GAP = 0.3
+_SHUFFLES = 999
+_MOST_AS_STRONG = 4
+
+# A value for the whole table, one for each folder, and one for each folder and batch.
+_Levels = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
 class BatchEffect:
-    """A technical column that the folders follow, and a sentence that says so."""
+    """The technical column that the folders follow most, and a message on all that they follow."""
 
     column: str
     message: str
 
 
 def batch_effect(
-    clinical: pd.DataFrame, indices: NDArray[np.int64], titles: list[str]
+    clinical: pd.DataFrame,
+    indices: NDArray[np.int64],
+    titles: list[str],
+    patients: pd.Series | None = None,
 ) -> BatchEffect | None:
-    """The technical column that the folders follow most closely, if they follow any.
-
-    `indices` gives each row's folder among `titles`.
-    """
+    """`indices` gives each row's folder among `titles`, and `patients` its patient's number."""
+    order = in_order_of_ids(clinical.index)
+    whose = (patient_numbers(clinical) if patients is None else patients).to_numpy()[order]
     found = []
     for name in batch_columns(clinical):
-        batches = pd.factorize(clinical[name])[0]
-        present, codes = np.unique(indices[batches >= 0], return_inverse=True)
-        batches = batches[batches >= 0]
-        if len(present) < 2 or not 2 <= batches.max() + 1 <= len(batches) / 2:
+        batches, values = pd.factorize(clinical[name].iloc[order])
+        known = batches >= 0
+        present, folders = np.unique(indices[order][known], return_inverse=True)
+        if len(present) < 2 or not 2 <= len(values) <= known.sum() / 2:
             continue
-        overall, each = _cramers_v(codes, batches)
+        counts = _table(folders, batches[known], (len(present), len(values)))
+        if (cell := _most_telling(counts, folders, batches[known], whose[known])) is None:
+            continue
+        overall, here, elsewhere = _cramers_v(counts)[0], *_shares(counts)
+        sentence = (
+            f"{titles[present[cell[0]]]} is {here[cell]:.0%} from one {quoted(name)} "
+            f"({quoted(value_text(values[cell[1]]))}), against {elsewhere[cell]:.0%} elsewhere."
+        )
         if overall >= _LEAST_OVERALL:
-            strength, who = overall, "The folders follow"
-        elif each.max() >= _LEAST_FOR_ONE_FOLDER:
-            strength, who = each.max(), f"{titles[present[each.argmax()]]} follows"
-        else:
-            continue
-        if _beats_shuffles(codes, batches):
-            found.append((strength, name, who))
+            sentence = f"The folders follow {quoted(name)} (Cramér’s V {overall:.2f}). {sentence}"
+        found.append((-overall, name, sentence))
     if not found:
         return None
-    strength, name, who = max(found)
-    return BatchEffect(
-        name,
-        f"{who} {quoted(name)} (Cramér’s V {strength:.2f}), so the difference may come from how "
-        "samples were collected or processed rather than from biology.",
-    )
+    _, names, sentences = zip(*sorted(found), strict=True)
+    reason = "This may come from how samples were collected or processed rather than from biology."
+    return BatchEffect(names[0], " ".join([*sentences, reason]))
 
 
 def batch_columns(clinical: pd.DataFrame) -> list[str]:
@@ -75,31 +84,86 @@ def _is_technical(words: str) -> bool:
     return bool(found - {"site", "sites"} if _ANATOMICAL_SITE.search(words) else found)
 
 
-def _squared_gaps(folders: NDArray[np.intp], batches: NDArray[np.intp]) -> NDArray[np.float64]:
-    """Each folder's part of chi-square, over the number of samples."""
-    width = batches.max() + 1
-    counts = np.bincount(folders * width + batches, minlength=(folders.max() + 1) * width)
-    shares = counts.reshape(-1, width) / len(folders)
-    expected = np.outer(shares.sum(axis=1), shares.sum(axis=0))
-    return np.asarray(((shares - expected) ** 2 / expected).sum(axis=1))
+def _table(folders: Counts, batches: Counts, shape: tuple[int, ...]) -> Counts:
+    return np.bincount(folders * shape[1] + batches, minlength=shape[0] * shape[1]).reshape(shape)
 
 
-def _cramers_v(
-    folders: NDArray[np.intp], batches: NDArray[np.intp]
-) -> tuple[float, NDArray[np.float64]]:
+def _shares(counts: Counts) -> tuple[Floats, Floats]:
+    """Each batch's share of each folder, and of the samples outside it."""
+    sizes = counts.sum(axis=1, keepdims=True)
+    return counts / sizes, (counts.sum(axis=0) - counts) / (sizes.sum() - sizes)
+
+
+def _cramers_v(counts: Counts) -> tuple[float, Floats]:
     """V of the whole table, and of each folder against the rest, less what chance would give."""
-    n, rows, columns = len(folders), folders.max(), batches.max()
-    gaps = _squared_gaps(folders, batches)
+    n, rows, columns = counts.sum(), len(counts) - 1, counts.shape[1] - 1
+    sizes = counts.sum(axis=1) / n
+    expected = np.outer(sizes, counts.sum(axis=0) / n)
+    gaps = ((counts / n - expected) ** 2 / expected).sum(axis=1)
 
-    def corrected(phi: NDArray[np.float64], chance: float, most: int) -> NDArray[np.float64]:
+    def corrected(phi: Floats, chance: float, most: int) -> Floats:
         return np.sqrt(np.clip((phi - chance) / max(most - chance, 1e-9), 0, 1))
 
     overall = corrected(gaps.sum(), rows * columns / (n - 1), min(rows, columns))
-    return float(overall), corrected(gaps / (1 - np.bincount(folders) / n), columns / (n - 1), 1)
+    return float(overall), corrected(gaps / (1 - sizes), columns / (n - 1), 1)
 
 
-def _beats_shuffles(folders: NDArray[np.intp], batches: NDArray[np.intp]) -> bool:
-    """A permutation test at 1%, since chi-square's own p is wrong for small folders."""
-    rng, seen = np.random.default_rng(0), _squared_gaps(folders, batches).sum()
-    shuffled = (_squared_gaps(folders, rng.permutation(batches)).sum() for _ in range(_SHUFFLES))
-    return bool(sum(value >= seen - 1e-12 for value in shuffled) <= 1)
+def _evidence(counts: Counts) -> _Levels:
+    """Log likelihood ratios, which unlike chi-square do not favour tiny folders or batches."""
+    from scipy.special import rel_entr
+
+    sizes, totals = counts.sum(axis=1, keepdims=True), counts.sum(axis=0)
+    expected, rest = sizes * totals / sizes.sum(), sizes.sum() - sizes - totals
+    inside = rel_entr(counts, expected)
+    of_batch = inside + rel_entr(totals - counts, totals - expected)
+    of_others = rel_entr(sizes - counts, sizes - expected) + rel_entr(
+        rest + counts, rest + expected
+    )
+    cells = np.where(counts > expected, of_batch + of_others, 0)
+    return inside.sum(keepdims=True), of_batch.sum(axis=1, keepdims=True), cells
+
+
+def _most_telling(
+    counts: Counts, folders: Counts, batches: Counts, patients: Counts
+) -> tuple[int, int] | None:
+    """The folder and batch to name, if any difference is both large and beyond chance.
+
+    Patients are shuffled with one sample each, and then each patient's samples among themselves.
+    """
+    (overall, each), (here, elsewhere) = _cramers_v(counts), _shares(counts)
+    large = (
+        np.array([[overall >= _LEAST_OVERALL]]),
+        each[:, None] >= _LEAST_FOR_ONE_FOLDER,
+        here - elsewhere >= _LEAST_GAP,
+    )
+    rng = np.random.default_rng(0)
+    drawn, grouped = one_of_each(patients, rng), np.argsort(patients, kind="stable")
+
+    def between(shuffled: bool) -> Counts:
+        rows = rng.permutation(drawn) if shuffled else drawn
+        return _table(folders[drawn], batches[rows], counts.shape)
+
+    def within(shuffled: bool) -> Counts:
+        rows = np.argsort(patients + rng.random(len(patients))) if shuffled else grouped
+        return _table(folders[grouped], batches[rows], counts.shape)
+
+    passed = _beyond_chance(large, between)
+    if varies_within(patients, batches) and not any(level.any() for level in passed):
+        passed = _beyond_chance(large, within)
+    for level in reversed(passed):
+        if level.any():
+            row, column = divmod(np.where(level, _evidence(counts)[2], -1).argmax(), len(here.T))
+            return int(row), int(column)
+    return None
+
+
+def _beyond_chance(large: _Levels, table: Callable[[bool], Counts]) -> list[np.ndarray]:
+    """Those of the large differences that the strongest of their level seldom match in shuffles."""
+    seen = _evidence(table(False))
+    matched = [np.where(level, 0, _SHUFFLES) for level in large]
+    for _ in range(_SHUFFLES):
+        if min(count.min() for count in matched) > _MOST_AS_STRONG:
+            break
+        for count, real, shuffled in zip(matched, seen, _evidence(table(True)), strict=True):
+            count += shuffled.max() >= real - 1e-9
+    return [count <= _MOST_AS_STRONG for count in matched]

@@ -1,33 +1,34 @@
-"""Survival of one folder against another: pairwise log-rank tests and Cox hazard ratios."""
+"""The hazard in one folder over that in another, from a Cox model."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
-from threading import Lock
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..cohorts.cohort import Cohort
-from ..cohorts.columns import category_text, natural_order
+from ..cohorts.columns import category_text
 from ..errors import InputError
-from ..wording import counted, listed, quoted
+from ..wording import counted, listed, p_equals, quoted
 from .associations import is_known, is_measurement
-from .corrections import with_q_values
-from .survival import checked_survival, in_testable_group
+from .cox import CoxModel
+from .exact import Floats, Tails, sum_of_counts
+from .survival import Z_95, checked_survival, is_large_group
 
 _EVENTS_PER_TERM = 10
 _MOST_CLASSES = 30
 _LARGEST_ERROR = 10.0
-# Python's warning filters are shared by all threads.
-_FITTING = Lock()
 
 
 @dataclass(frozen=True)
 class HazardRatio:
-    """A Cox hazard ratio with its 95% interval and Wald p, from `n` patients with `events`."""
+    """A Cox hazard ratio with its 95% interval and p, from `n` patients with `events`.
+
+    `test` says where the interval and p are from. A small `proportional_p` means that the ratio
+    changes over time; it is NaN if that cannot be tested.
+    """
 
     ratio: float
     lower: float
@@ -36,38 +37,8 @@ class HazardRatio:
     n: int
     events: int
     cautions: tuple[str, ...]
-
-
-def log_rank_pairs(time: ArrayLike, event: ArrayLike, groups: ArrayLike) -> pd.DataFrame:
-    """The log-rank test of each pair of groups: `first`, `second`, `p` and `q`.
-
-    All arguments go by position. Records without a group, groups of one, and pairs with nothing to
-    test are left out.
-    """
-    from scipy.stats import chi2
-
-    times, seen = checked_survival(time, event)
-    codes, names = pd.factorize(np.asarray(groups, dtype=object))
-    if len(codes) != len(times):
-        raise InputError(f"There are {len(times)} follow-up times but {len(codes)} group labels.")
-    marks = np.unique(times[seen])
-    # lifelines would count these again for every pair, which takes seconds.
-    at_risk, events = {}, {}
-    for code, name in enumerate(names):
-        at_risk[name] = _at_or_after(times[codes == code], marks)
-        events[name] = -np.diff(_at_or_after(times[seen & (codes == code)], marks), append=0)
-    rows = []
-    testable = names[np.unique(codes[in_testable_group(codes)])]
-    for first, second in combinations(
-        sorted(testable, key=lambda name: natural_order(str(name))), 2
-    ):
-        n, d = at_risk[first] + at_risk[second], events[first] + events[second]
-        share = at_risk[first] / np.maximum(n, 1)
-        variance = (d * share * (1 - share) * (n - d) / np.maximum(n - 1, 1)).sum()
-        if variance > 0:
-            statistic = (events[first] - d * share).sum() ** 2 / variance
-            rows.append((first, second, chi2.sf(statistic, 1)))
-    return with_q_values(pd.DataFrame(rows, columns=["first", "second", "p"]))
+    test: Literal["Wald", "exact"] = "Wald"
+    proportional_p: float = np.nan
 
 
 def hazard_ratio(
@@ -100,12 +71,18 @@ def hazard_ratio(
             f"With {counted(count, 'event')} for {counted(terms, 'term')}, the estimate is "
             f"rough: {_EVENTS_PER_TERM} events a term are advised."
         )
-    ratio, lower, upper, p = _fit(design.assign(time=times, event=events), cautions)
-    return HazardRatio(ratio, lower, upper, p, len(times), count, tuple(cautions))
-
-
-def _at_or_after(times: np.ndarray, marks: np.ndarray) -> np.ndarray:
-    return len(times) - np.searchsorted(np.sort(times), marks)
+    model = _fit(times, events, design, cautions)
+    if (drift := model.proportional_p()) < 0.05:
+        cautions.append(
+            f"The ratio changes over time (test of proportional hazards, {p_equals(drift)}), so "
+            "this is an average. Look at the curves, or set a time cut-off."
+        )
+    shares = model.shares(0)
+    large = is_large_group(float(sides.mean()), count, shares.sum(), shares @ (1 - shares))
+    low, high, p = _wald(model) if large else _exact(model, int(events[sides].sum()))
+    ratio, lower, upper = np.exp([model.coefficients[-1], low, high]).tolist()
+    test: Literal["Wald", "exact"] = "Wald" if large else "exact"
+    return HazardRatio(ratio, lower, upper, p, len(times), count, tuple(cautions), test, drift)
 
 
 def covariate_table(cohort: Cohort, names: Sequence[str]) -> pd.DataFrame:
@@ -148,8 +125,8 @@ def _check_classes(column: pd.Series) -> None:
         )
 
 
-def _design(inside: np.ndarray, covariates: pd.DataFrame, cautions: list[str]) -> pd.DataFrame:
-    """Independent columns under names of our own, the folder's last."""
+def _design(inside: np.ndarray, covariates: pd.DataFrame, cautions: list[str]) -> Floats:
+    """Independent columns, the folder's last."""
     terms = [np.ones(len(inside))]
 
     def is_new(term: np.ndarray) -> bool:
@@ -167,8 +144,7 @@ def _design(inside: np.ndarray, covariates: pd.DataFrame, cautions: list[str]) -
             f"The folder is fully determined by {listed(covariates.columns)}, so its own effect "
             "cannot be told. Adjust for less."
         )
-    named = {f"term{number}": term for number, term in enumerate(terms[1:])}
-    return pd.DataFrame(named | {"inside": inside.astype(float)})
+    return np.column_stack([*terms[1:], inside.astype(float)])
 
 
 def _terms(column: pd.Series) -> list[np.ndarray]:
@@ -178,31 +154,54 @@ def _terms(column: pd.Series) -> list[np.ndarray]:
     return [(column == value).to_numpy(float) for value in column.value_counts().index[1:]]
 
 
-def _fit(table: pd.DataFrame, cautions: list[str]) -> tuple[float, float, float, float]:
-    from lifelines import CoxPHFitter
-    from lifelines.statistics import proportional_hazard_test
-
+def _fit(times: Floats, events: np.ndarray, design: Floats, cautions: list[str]) -> CoxModel:
     no_estimate = InputError(
         "The Cox model has no finite estimate: the events are too few, or the folder or a "
         "covariate separates them completely. Choose a larger folder, or adjust for less."
     )
-    with _FITTING, warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
+    with np.errstate(all="ignore"):
         try:
-            model = CoxPHFitter().fit(table, "time", "event")
-        except (ValueError, ZeroDivisionError) as error:
+            model = CoxModel(times, events, design)
+        except np.linalg.LinAlgError as error:
             raise no_estimate from error
-        errors, row = model.standard_errors_, model.summary.loc["inside"]
-        if not errors["inside"] < _LARGEST_ERROR:
-            raise no_estimate
-        drift = proportional_hazard_test(model, table, "km").summary["p"]["inside"]
-    if (errors > _LARGEST_ERROR).any():
+    if not model.errors[-1] < _LARGEST_ERROR:
+        raise no_estimate
+    if not (model.errors < _LARGEST_ERROR).all():
         cautions.append("A class of a covariate has too few events for its own effect to be told.")
-    if drift < 0.05:
-        cautions.append(
-            "The ratio changes over time (Schoenfeld test, p < 0.05), so this is an average. "
-            "Look at the curves, or set a time cut-off."
-        )
-    names = ("exp(coef)", "exp(coef) lower 95%", "exp(coef) upper 95%", "p")
-    ratio, lower, upper, p = (float(row[name]) for name in names)
-    return ratio, lower, upper, p
+    return model
+
+
+def _wald(model: CoxModel) -> tuple[float, float, float]:
+    """The ends of the log ratio's interval, and p."""
+    from scipy.special import ndtr
+
+    estimate, error = float(model.coefficients[-1]), float(model.errors[-1])
+    return estimate - Z_95 * error, estimate + Z_95 * error, float(2 * ndtr(-abs(estimate) / error))
+
+
+def _exact(model: CoxModel, seen: int) -> tuple[float, float, float]:
+    """As `_wald`, from the distribution of the folder's events given who was at risk at each.
+
+    That takes the covariates' effects as known, so distances from the estimate are stretched by as
+    much as not knowing them raises its standard error.
+    """
+    from scipy.optimize import brentq
+
+    estimate = float(model.coefficients[-1])
+    stretch = float(model.errors[-1] * np.sqrt(model.information[-1, -1]))
+    shares = model.shares(estimate)
+    shares = shares[shares > 0].clip(max=1)
+    with np.errstate(divide="ignore"):
+        logs = np.log(sum_of_counts(list(np.column_stack([1 - shares, shares]))))
+
+    def p_of(log_ratio: float) -> float:
+        tilted = logs + np.arange(len(logs)) * (log_ratio - estimate) / stretch
+        return Tails.of(np.exp(tilted - tilted.max()), seen).p
+
+    def end(direction: int) -> float:
+        far = estimate + direction * 30 * stretch
+        if p_of(far) > 0.05:
+            return direction * np.inf
+        return float(brentq(lambda log_ratio: p_of(log_ratio) - 0.05, estimate, far, xtol=1e-9))
+
+    return end(-1), end(1), p_of(0)

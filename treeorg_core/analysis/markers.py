@@ -1,11 +1,13 @@
-"""The genes that set a folder of samples apart, by effect size."""
+"""The genes that differ between groups of samples, in normalised log values."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from ..cohorts.blocks import parts
+from ..cohorts.cohort import Cohort
+from ..cohorts.normalised import Normalised
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
 from ..organization.result import Organization
@@ -14,52 +16,119 @@ from .corrections import by_folder
 MOST_MARKERS = 100
 LEAST_EFFECT = 0.5
 """A gene counts as a marker in enrichment from this many standard deviations."""
+FEWEST_TO_DESCRIBE = 3
+"""The markers of a smaller folder are the quirks of its samples."""
 # A gene that varies only between the two sides would have an infinite effect.
 _LEAST_SHARE_WITHIN = 1e-8
 
 
-def find_markers(result: Organization, folders: int) -> pd.DataFrame:
-    """Each feature's effect (Cohen's d against the rest) in each sample folder, highest first."""
+def find_markers(result: Organization, folders: int, cohort: Cohort | None = None) -> pd.DataFrame:
+    """Each gene's `effect` (Cohen's d) and `log2_fold_change`, each folder against the rest.
+
+    Highest effects come first. With `cohort` these are all its genes, and not only the organized.
+    """
     tree = result.sample_tree
     groups = np.split(tree.order, tree.bounds(folders)[1:-1])
-    return by_folder(Markers(result).of(groups))
+    if problem := marker_problem(max(map(len, groups)), tree.n_leaves):
+        raise InputError(problem)
+    if cohort is None:
+        genes = organized_genes(result)
+    else:
+        cohort.check_holds(result.values.columns)
+        genes = Normalised.of(cohort, result.values.columns)
+    whole = Sums.of(genes, tree.order)
+    sides = (Sums.of(genes, group, whole.origin) for group in groups)
+    return by_folder([differences(genes, inside, whole.without(inside)) for inside in sides])
 
 
-class Markers:
-    """Keeps each gene's mean and sum of squares, so that a folder's markers read only it."""
+def organized_genes(result: Organization) -> Normalised:
+    if (levels := result.in_real_units()) is None:
+        raise InputError(
+            "This run was saved by release 0.1.0, without the values that markers need. Give its "
+            "cohort too."
+        )
+    return Normalised.of(Cohort(values=pd.DataFrame(levels, *result.values.axes, copy=False)))
 
-    def __init__(self, result: Organization) -> None:
-        self._values, self._rows = result.values.to_numpy(), result.feature_tree.order
-        self._genes = result.values.index[self._rows]
-        self._means, self._squares = np.empty((2, len(self._rows)))
-        for position, row in enumerate(self._rows):
-            gene = self._values[row].astype(np.float64)
-            self._means[position] = gene.mean()
-            gene -= self._means[position]
-            self._squares[position] = np.einsum("i,i", gene, gene)
 
-    def of(self, groups: Sequence[Indices]) -> list[pd.DataFrame]:
-        """For each group of columns, every gene from the most raised to the most lowered."""
-        n, means, squares = self._values.shape[1], self._means, self._squares
-        if problem := marker_problem(max(map(len, groups)), n):
-            raise InputError(problem)
-        tables = []
-        for group, inside in zip(groups, _sums(self._values, groups)[self._rows].T, strict=True):
-            total = inside - len(group) * means
-            above, below = total / len(group), total / (n - len(group))
-            within = np.maximum(squares - total * (above + below), _LEAST_SHARE_WITHIN * squares)
-            spread = np.sqrt(within / (n - 2))
-            columns = {
-                "feature": self._genes,
-                "effect": (above + below) / np.where(spread > 0, spread, np.inf),
-                "mean_inside": means + above,
-                "mean_outside": means - below,
-            }
-            table = pd.DataFrame(columns)
-            tables.append(
-                table.sort_values("effect", ascending=False, kind="stable", ignore_index=True)
+def with_gaps_filled(levels: Floats) -> Floats:
+    """With each gene's mean where a value is missing. It is copied only if any is."""
+    if not any(np.isnan(levels[part]).any() for part in parts(*levels.shape)):
+        return levels
+    known = ~np.isnan(levels)
+    means = np.sum(levels, axis=1, where=known, dtype=float) / np.maximum(known.sum(axis=1), 1)
+    return np.where(known, levels, means.astype(levels.dtype)[:, None])
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """For each gene, over some samples. Values are less `origin`, which keeps the digits."""
+
+    origin: Floats
+    count: Floats
+    total: Floats
+    squares: Floats
+    detected: Floats
+
+    @staticmethod
+    def of(genes: Normalised, columns: Indices, origin: Floats | None = None) -> "Sums":
+        columns = np.sort(columns)
+        found, count, total, squares, detected = np.zeros((5, len(genes.genes)))
+        for rows, block in genes.blocks(columns):
+            missing = np.isnan(block)
+            found[rows] = (
+                np.nan_to_num(np.fmin.reduce(block, axis=1)) if origin is None else origin[rows]
             )
-        return tables
+            block -= found[rows, None]
+            block[missing] = 0
+            count[rows] = len(columns) - missing.sum(axis=1)
+            total[rows], squares[rows] = block.sum(axis=1), np.einsum("ij,ij->i", block, block)
+            if genes.zeros_are_common:
+                detected[rows] = genes.detected(rows, columns).sum(axis=1)
+        return Sums(found, count, total, squares, detected)
+
+    def without(self, part: "Sums") -> "Sums":
+        names = ("count", "total", "squares", "detected")
+        return Sums(self.origin, *(getattr(self, name) - getattr(part, name) for name in names))
+
+    @property
+    def mean(self) -> Floats:
+        return self.origin + self.total / self._divisor
+
+    @property
+    def scatter(self) -> Floats:
+        """The sum of squares about the mean."""
+        return np.maximum(self.squares - self.total**2 / np.maximum(self.count, 1), 0)
+
+    @property
+    def share_detected(self) -> Floats:
+        return self.detected / self._divisor
+
+    @property
+    def _divisor(self) -> Floats:
+        return np.where(self.count > 0, self.count, np.nan)
+
+
+def differences(genes: Normalised, inside: Sums, outside: Sums) -> pd.DataFrame:
+    """Every gene that both sides have values for, from the most raised to the most lowered."""
+    n, change = inside.count + outside.count, inside.mean - outside.mean
+    between = change**2 * inside.count * outside.count / np.maximum(n, 1)
+    within = np.maximum(inside.scatter + outside.scatter, _LEAST_SHARE_WITHIN * between)
+    spread = np.sqrt(within / np.where(n > 2, n - 2, np.nan))
+    columns = {
+        "feature": genes.genes,
+        "effect": change / np.where(spread == 0, np.inf, spread),
+        "mean_inside": inside.mean,
+        "mean_outside": outside.mean,
+        "log2_fold_change": change,
+    }
+    if genes.zeros_are_common:
+        columns |= {
+            "detected_inside": inside.share_detected,
+            "detected_outside": outside.share_detected,
+        }
+    table = pd.DataFrame(columns).dropna(subset="effect")
+    ties = np.argsort(table["feature"].map(str).to_numpy(), kind="stable")
+    return table.iloc[ties].sort_values("effect", ascending=False, kind="stable", ignore_index=True)
 
 
 def marker_problem(size: int, samples: int) -> str | None:
@@ -69,14 +138,7 @@ def marker_problem(size: int, samples: int) -> str | None:
     return "An effect size needs at least 3 samples." if samples < 3 else None
 
 
-def clearest(markers: pd.DataFrame, higher: bool) -> list[str]:
-    """The names at one end of a table of markers, as far as their effect is clear."""
-    effects = markers["effect"] if higher else -markers["effect"][::-1]
-    return list(markers["name"][effects.index[effects >= LEAST_EFFECT][:MOST_MARKERS]])
-
-
-def _sums(values: Floats, groups: Sequence[Indices]) -> NDArray[np.float64]:
-    """Each row's sum over each group of columns."""
-    members = np.concatenate([np.sort(group) for group in groups])
-    starts = np.cumsum([0, *map(len, groups[:-1])])
-    return np.array([np.add.reduceat(row.take(members), starts, dtype=float) for row in values])
+def clearest(markers: pd.DataFrame, higher: bool) -> pd.DataFrame:
+    """The rows at one end of a table of markers, as far as their effect is clear."""
+    ranked = markers if higher else markers[::-1]
+    return ranked[ranked["effect"] * (1 if higher else -1) >= LEAST_EFFECT].head(MOST_MARKERS)

@@ -10,13 +10,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..cohorts.cohort import Cohort
 from ..errors import InputError
 from ..organization.result import Organization
 from ..organization.settings import AXES, Axis
+from .patient_draws import patient_numbers
 
 UNSTABLE_BELOW = 0.65
 REPEATS = 20
 SHARE = 0.8
+FEWEST_JUDGED = 5
+"""One outlier comes back by itself in every repeat, and so do a few."""
 FILE = "stability.npz"
 _FORMAT_VERSION = 1
 
@@ -42,7 +46,12 @@ class Replicates:
             raise ValueError("these are not trees")
 
     def overlap(self, start: int, stop: int, k: int) -> float:
-        """The mean best Jaccard overlap of positions `start:stop` with a repeat's `k` folders."""
+        """The mean best Jaccard overlap of positions `start:stop` with a repeat's `k` folders.
+
+        NaN if they are too few to judge.
+        """
+        if stop - start < FEWEST_JUDGED:
+            return np.nan
         best = []
         for leaves, splits in zip(self.leaves, self.splits, strict=True):
             inside = (leaves >= start) & (leaves < stop)
@@ -68,12 +77,21 @@ class Stability:
     def repeats(self) -> int:
         return len(self.replicates["samples"].leaves)
 
-    def sample_folders(self, k: int) -> pd.Series:
-        """The stability of each of the `k` sample folders, by folder number."""
-        return self._of_cut("samples", k)
+    def sample_folders(self, k: int, cohort: Cohort | None = None) -> pd.Series:
+        """The stability of each of the `k` sample folders, by folder number.
+
+        NaN for a folder of fewer than 5 samples or, given the cohort, of one patient.
+        """
+        scores = self._of_cut("samples", k)
+        if cohort is None:
+            return scores
+        folders = self.result.sample_folders(k)
+        cohort.check_holds(folders.index)
+        patients = patient_numbers(cohort.clinical).groupby(folders).nunique()
+        return scores.where(patients.to_numpy() > 1)
 
     def feature_folders(self, k: int) -> pd.Series:
-        """The stability of each of the `k` feature folders, by folder number."""
+        """The stability of each of the `k` feature folders, by folder number; NaN below 5."""
         return self._of_cut("features", k)
 
     def score(self, folder: Any, k: int) -> float:

@@ -11,11 +11,12 @@ from ..errors import InputError
 from ..kernels.arrays import Floats
 from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
+from .directions import components
 from .embedding import dense_embedding
 from .flexible import flexible_tree
-from .graph import ALL_PAIRS_ITEMS, graph_embedding
+from .graph import graph_points
 from .metrics import Metric
-from .settling import settled_tree
+from .settling import module_tree, settled_tree
 
 FEW_ITEMS = 20
 """With fewer, a diffusion says less than the distances themselves."""
@@ -55,22 +56,21 @@ class SettledBuilder:
     def __call__(self, metric: Metric) -> Built:
         if metric.n_items < FEW_ITEMS:
             return link_directly(metric)
-        points = graph_embedding(metric, self.seed).at(0.5)
+        points = graph_points(metric, self.seed)
         return Built(settled_tree(points), points)
 
 
 @dataclass(frozen=True, kw_only=True)
-class GraphFlexibleBuilder:
-    """A flexible tree on the graph embedding, or a settled one if there are too many pairs."""
+class ModuleBuilder:
+    """A Ward tree on the items' directions, settled in small modules. It takes any number."""
 
-    epsilon: float = 1.0
     seed: int = 0
 
     def __call__(self, metric: Metric) -> Built:
-        if not FEW_ITEMS <= metric.n_items <= ALL_PAIRS_ITEMS:
-            return SettledBuilder(seed=self.seed)(metric)
-        embedding = graph_embedding(metric, self.seed)
-        return Built(flexible_tree(embedding, self.epsilon), embedding.at(1))
+        if metric.n_items < FEW_ITEMS:
+            return link_directly(metric)
+        found = components(metric, self.seed)
+        return Built(module_tree(found.fine(), found.coarse()))
 
 
 def link_directly(metric: Metric) -> Built:

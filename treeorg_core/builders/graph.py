@@ -9,7 +9,8 @@ from scipy import sparse
 
 from ..kernels.arrays import Floats, Indices
 from ..kernels.compiled import in_threads, spans
-from .embedding import Embedding, Operator, leading_eigenvectors, scaled_operator
+from .directions import components_of
+from .embedding import Operator, leading_eigenvectors, scaled_operator
 from .metrics import Metric, evenly_spread
 from .neighbours import exact_neighbours, searched_neighbours
 
@@ -24,17 +25,30 @@ _SKETCH_DIMENSIONS = 32
 _CONNECTING_AFFINITY = 1e-5
 
 
-def graph_embedding(metric: Metric, seed: int) -> Embedding:
-    n = metric.n_items
-    broad, near = _from_all_pairs(metric) if n <= ALL_PAIRS_ITEMS else from_landmarks(metric, seed)
-    local = _two_steps(near)
+def compares_all_pairs(metric: Metric) -> bool:
+    return metric.n_items <= ALL_PAIRS_ITEMS
+
+
+def graph_points(metric: Metric, seed: int) -> Floats:
+    """The diffusion's coordinates. If all pairs are compared, the items' directions follow."""
+    if not compares_all_pairs(metric):
+        return _diffusion(*from_landmarks(metric, seed), seed)
+    correlations = metric.correlations()
+    detail = components_of(correlations, seed).fine()
+    points = _diffusion(*_from_all_pairs(correlations), seed)
+    usual_length = np.linalg.norm(points) / len(points) ** 0.5
+    return np.hstack([points, usual_length * detail], dtype=np.float32)
+
+
+def _diffusion(broad: Operator, near: Indices, seed: int) -> Floats:
+    n, local = len(near), _two_steps(near)
 
     def diffuse(x: Floats) -> Floats:
         x = x - x.mean(axis=0)
         spread = broad(x) + LOCAL_WEIGHT * local(x)
         return np.asarray(spread - spread.mean(axis=0))
 
-    return leading_eigenvectors(diffuse, n, _dimensions(n), seed)
+    return leading_eigenvectors(diffuse, n, _dimensions(n), seed).at(0.5)
 
 
 def _dimensions(n: int) -> int:
@@ -42,10 +56,13 @@ def _dimensions(n: int) -> int:
     return min(max(int(0.75 * n**0.5), 6), 20)
 
 
-def _from_all_pairs(metric: Metric) -> tuple[Operator, Indices]:
-    affinity = metric.correlations()
-    near = exact_neighbours(affinity, min(NEIGHBOURS, metric.n_items - 1))
-    _keep_positive(affinity, np.arange(metric.n_items))
+def _from_all_pairs(affinity: Floats) -> tuple[Operator, Indices]:
+    """The correlations become the affinity, in place."""
+    near = exact_neighbours(affinity, min(NEIGHBOURS, len(affinity) - 1))
+    # Centring makes unrelated items correlate by this much below 0. Among few items, that would
+    # leave a faint group with no positive ties.
+    affinity += 1 / (len(affinity) - 1)
+    _keep_positive(affinity, np.arange(len(affinity)))
     scale = affinity.sum(axis=1, keepdims=True) ** -0.5
     return scaled_operator(affinity, scale), near
 

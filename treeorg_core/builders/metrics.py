@@ -117,6 +117,33 @@ class CorrelationMetric:
         return centred
 
 
+@dataclass(frozen=True, eq=False)
+class BlendedMetric:
+    """The distances of one metric, and the mean of its correlations and another's."""
+
+    main: Metric
+    other: Metric
+
+    @property
+    def n_items(self) -> int:
+        return self.main.n_items
+
+    def distances(self) -> Floats:
+        return self.main.distances()
+
+    def correlations(self) -> Floats:
+        return _mean_of(self.main.correlations(), self.other.correlations())
+
+    def correlations_between(self, these: Indices, those: Indices) -> Floats:
+        return _mean_of(*(m.correlations_between(these, those) for m in (self.main, self.other)))
+
+
+def _mean_of(first: Floats, second: Floats) -> Floats:
+    first += second
+    first /= 2
+    return first
+
+
 def evenly_spread(n: int, count: int) -> Indices:
     """At most `count` of the items 0..n-1."""
     count = min(count, n)

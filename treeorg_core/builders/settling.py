@@ -1,4 +1,4 @@
-"""A Ward tree whose coarse folders are settled by moving items between them.
+"""Ward trees whose coarse folders are settled by moving items between them.
 
 Linkage cannot undo an early merge, so the borders of its coarse folders are ragged. Here items
 move wherever that lowers the sum of squares of the coarse cuts together, which stay nested.
@@ -20,6 +20,8 @@ _CUT_WEIGHTS = (0, 0.5, 1, 1, 0.8, 0.6, 0.4, 0.3)
 _FIRST_FOLDERS = 20
 _STARTING_CUTS = (2, 3, 4, 5, 6, 8)
 _TRIAL_ITEMS = 1000
+_MODULE_ITEMS = 20
+_MOST_MODULES = 100
 _ROUNDS = 3
 _SWEEPS = 10
 
@@ -46,13 +48,32 @@ def settled_tree(points: Floats) -> PartitionTree:
     return _with_branches(points, crown)
 
 
+def module_tree(points: Floats, coarse: Floats) -> PartitionTree:
+    """A tree on the rows. Small modules are settled, with Ward linkage within them and above.
+
+    Above the modules, the same items are taken at their `coarse` coordinates.
+    """
+    n = len(points)
+    trial = points[evenly_spread(n, _MOST_MODULES * _MODULE_ITEMS)]
+    labels = ward_cut(trial, np.zeros(len(trial), np.int64), max(2, len(trial) // _MODULE_ITEMS))
+    if n > len(trial):
+        labels = _extended(labels, trial, points)
+    explained = _move_in_cut(points, labels)
+    return _with_branches(points, _Crown(labels, _merges_of(coarse, labels), explained))
+
+
+def _move_in_cut(points: Floats, labels: Indices) -> float:
+    k = int(labels.max()) + 1
+    return _move(points, labels, np.append(np.full(k, k), -1), np.append(np.ones(k), 0))
+
+
 def _flat_cuts(points: Floats) -> dict[int, Indices]:
     """Good partitions that need not nest: merge two folders, move items, and so on."""
     n, cuts = len(points), {}
     first = min(_FIRST_FOLDERS, n // 2)
     labels = ward_cut(points, np.zeros(n, np.int64), first)
     for k in range(first, 1, -1):
-        _move(points, labels, np.append(np.full(k, k), -1), np.append(np.ones(k), 0))
+        _move_in_cut(points, labels)
         if k in _STARTING_CUTS:
             cuts[k] = labels
         kept, gone = np.sort(_merges_of(points, labels)[0])

@@ -9,7 +9,9 @@ import pandas as pd
 
 from ..errors import InputError
 from .cohort import Cohort
+from .depth import Reference
 from .options import Reading, Roles
+from .quality import Quality
 
 FORMAT_VERSION = 1
 
@@ -31,6 +33,8 @@ def save_cohort(cohort: Cohort, folder: Path) -> None:
         "roles": asdict(cohort.roles),
         "reading": asdict(cohort.reading),
         "library_sizes": None if sizes is None else sizes.tolist(),
+        "reference": cohort.reference and cohort.reference.to_json(),
+        "quality": cohort.quality().to_json(),
     }
     (folder / "cohort.json").write_text(json.dumps(description), encoding="utf-8")
 
@@ -44,8 +48,8 @@ def load_cohort(folder: Path) -> Cohort:
     genes = pd.Index(description["genes"], name=gene_axis)
     samples = pd.Index(description["samples"], name=sample_axis)
     matrix = np.asarray(np.load(folder / "values.npy", mmap_mode="r", allow_pickle=False))
-    sizes = description["library_sizes"]
-    return Cohort(
+    sizes, reference = description["library_sizes"], description.get("reference")
+    cohort = Cohort(
         values=pd.DataFrame(matrix, genes, samples, copy=False),
         clinical=_load_table(folder / "clinical.parquet", samples),
         gene_annotations=_load_table(folder / "genes.parquet", genes),
@@ -54,7 +58,11 @@ def load_cohort(folder: Path) -> Cohort:
         roles=Roles.from_json(description["roles"]),
         reading=Reading.from_json(description["reading"]),
         library_sizes=None if sizes is None else pd.Series(sizes, samples),
+        reference=reference and Reference.from_json(reference),
     )
+    if quality := description.get("quality"):
+        cohort.remember(Quality.from_json(quality, samples, cohort.scale))
+    return cohort
 
 
 def _load_table(path: Path, index: pd.Index) -> pd.DataFrame:

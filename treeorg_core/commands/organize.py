@@ -52,7 +52,7 @@ def add_to(parser: ArgumentParser) -> None:
         help=f"a number, or 'auto' to go on until coherence stops falling ({usual.iterations})",
     )
     add("--genes", type=int, metavar="N", help=f"most variable genes to keep ({usual.genes})")
-    add("--epsilon", type=float, metavar="E", help="above 1 gives taller trees (1)")
+    add("--epsilon", type=float, metavar="E", help="above 1 gives taller paper trees (1)")
     add("--seed", type=int, metavar="S", help=f"the same seed gives the same result ({usual.seed})")
     add("--centre-batches", metavar="COLUMN", help="first centre each gene within these batches")
     add("--average-linkage", action="store_true", help="cluster classically instead, to compare")

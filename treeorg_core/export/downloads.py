@@ -119,6 +119,9 @@ TABLES = {
     "features": Table("Genes", partial(tables.members, axis="features")),
     "classes": Table("Known classes", tables.class_counts, lambda view: view.label_track),
     "markers": Table("Markers", tables.markers, lambda view: len(view.folders()) > 1),
+    "comparison": Table(
+        "Comparison", tables.comparison, lambda view: view.choices.classes or view.versus
+    ),
     "enrichment": Table("Enrichment", tables.enriched_sets, lambda view: view.gene_sets),
     "associations": Table(
         "Clinical associations",

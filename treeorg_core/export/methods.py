@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import PurePath
 
@@ -9,14 +10,16 @@ import pandas as pd
 
 from ..analysis.associations import clinical_variables
 from ..analysis.markers import LEAST_EFFECT, MOST_MARKERS
-from ..analysis.stability import SHARE
+from ..analysis.stability import FEWEST_JUDGED, SHARE
 from ..cohorts.preparation import Preparation
+from ..errors import InputError
 from ..organization.refinement_result import SUPERVISED
 from ..organization.settings import NOUNS
 from ..runs.plan import Branch, MergeBack, Plan, RefineAll, RefineWithin, Step
 from ..runs.run import Run
 from ..views import cautions, genes, outcomes
 from ..views.view import View
+from ..views.warnings import every_note
 from ..wording import counted, listed, quoted
 
 CITATION = (
@@ -24,8 +27,13 @@ CITATION = (
     "metrics. IEEE Transactions on Signal and Information Processing over Networks 4(3):451–466. "
     "doi:10.1109/TSIPN.2017.2743561"
 )
-_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "lifelines", "matplotlib")
-_BUILDERS = {
+_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "matplotlib")
+_MODULE_TREES = (
+    "genes by Ward linkage on the leading components of the tree metric of their z-scores; samples "
+    "by Ward linkage on an embedding of a graph that joins nearest neighbours and positively "
+    "correlated samples; on both axes, folders are improved by moving items between them"
+)
+_FLEXIBLE_TREES = {
     "paper": "flexible trees on diffusion embeddings, as published",
     "robust": (
         "trees on diffusion embeddings of a graph that joins nearest neighbours and positively "
@@ -57,8 +65,9 @@ def versions() -> str:
 
 def about(view: View) -> pd.DataFrame:
     """What must travel with tables that leave without the report."""
-    said = [SUPERVISED if view.run.plan.is_supervised else cautions.UNSUPERVISED, cautions.MARKERS]
+    said = [cautions.UNSUPERVISED] * (not view.run.plan.is_supervised) + [cautions.MARKERS]
     said += [cautions.MANY_CUTS] * outcomes.has_survival(view)
+    said += filter(None, [outcomes.agreement_caution(view), outcomes.curve_caution(view)])
     said += [cautions.ENRICHMENT] * bool(view.gene_sets)
     said += [cautions.STABILITY] * bool(view.stability)
     rows = [
@@ -66,7 +75,7 @@ def about(view: View) -> pd.DataFrame:
         ("methods", methods_paragraph(view)),
         ("reference", CITATION),
         *(("caution", sentence) for sentence in said),
-        *(("note", note) for note in view.notes),
+        *(("note", note) for note in every_note(view)),
         ("versions", versions()),
     ]
     return pd.DataFrame(rows, columns=["topic", "text"])
@@ -92,20 +101,24 @@ def _from_plan(run: Run) -> Iterator[str]:
 
 
 def _preparation(plan: Plan, steps: Preparation) -> Iterator[str]:
-    if steps.library_size:
-        yield "We scaled each sample’s counts to the median total."
+    if steps.depth_scaling:
+        by = {"ratios": "median-of-ratios size factors", "totals": "their totals"}
+        yield f"We scaled each sample’s counts for depth, by {by[steps.depth_scaling]}."
     if steps.log:
         yield f"We took log2(x + {steps.pseudocount:g}) of every value."
     if plan.batch:
         yield f"We centred each gene within the batches of {quoted(plan.batch)}."
-    if len(steps.genes) == plan.settings.genes:
+    if len(steps.genes) < (steps.varying_genes or 0):
+        yield f"We kept the {len(steps.genes):,} most variable of {steps.varying_genes:,} genes."
+    elif steps.varying_genes is None and len(steps.genes) == plan.settings.genes:
         yield f"We kept the {len(steps.genes):,} most variable genes."
     scaled = (
         "turned each gene into z-scores" if plan.settings.preset == "paper" else "centred each gene"
     )
     if steps.standardise_samples:
         scaled += ", standardised each sample, and centred each gene again"
-    yield f"To build the trees we {scaled}; any missing value was taken as its gene’s mean."
+    filled = "" if steps.filled_values == 0 else "; any missing value was taken as its gene’s mean"
+    yield f"To build the trees we {scaled}{filled}."
 
 
 def _step(step: Step) -> str:
@@ -135,10 +148,11 @@ def _organization(run: Run) -> str:
     weights = "data-driven folder weights"
     if settings.weighting == "structural":
         weights = f"structural folder weights, α = {settings.alpha:g} and β = {settings.beta:g}"
-    details = (
-        f"(preset “{settings.preset}”: {_BUILDERS[settings.preset]}; ε = {settings.epsilon:g}; "
-        f"{weights}; seed {settings.seed})"
-    )
+    builders = f"{_FLEXIBLE_TREES[settings.preset]}; ε = {settings.epsilon:g}"
+    # Only 0.1.0 made heights by rank, and only there did the robust preset make flexible trees.
+    if settings.preset == "robust" and run.height_meaning != "rank":
+        builders = _MODULE_TREES
+    details = f"(preset “{settings.preset}”: {builders}; {weights}; seed {settings.seed})"
     if trees:
         source = "metric of the gene tree" if len(trees) == 1 else "mean metric of the gene trees"
         return (
@@ -158,18 +172,28 @@ def _organization(run: Run) -> str:
 
 def _statistics(view: View) -> Iterator[str]:
     compared, followed = len(view.described()) > 1, outcomes.has_survival(view)
+    if view.run.evidence.splits:
+        yield (
+            "Each split of the sample tree was judged as distinct, a gradient or noise, on values "
+            "whose samples were not standardised."
+        )
     if stability := view.stability:
         yield (
             f"A folder’s stability is its mean best Jaccard overlap with the folders of "
-            f"{stability.repeats} repeats, each on {SHARE:.0%} of the samples."
+            f"{stability.repeats} repeats, each on {SHARE:.0%} of the samples. Folders of fewer "
+            f"than {FEWEST_JUDGED}, or of one patient’s samples, were not scored."
         )
     if not genes.why_no_markers(view, view.folders()[0]):
-        yield "Marker genes were ranked by Cohen’s d, folder against rest, on the organized values."
+        yield (
+            "Marker genes were ranked by Cohen’s d, folder against rest, on normalised values "
+            f"({view.normalised().value_name}) whose samples were not standardised."
+        )
     if view.gene_sets:
         yield (
-            f"Gene folders, and up to {MOST_MARKERS} markers with |d| ≥ {LEAST_EFFECT} in each "
-            f"direction, were tested for {_gene_sets(view)} by "
-            "the hypergeometric test, with the organized genes as background."
+            f"Gene sets ({_gene_sets(view)}) were tested by the hypergeometric test: in gene "
+            "folders whose mean correlation exceeded chance, against the organized genes, and "
+            f"among up to {MOST_MARKERS} markers with |d| ≥ {LEAST_EFFECT} in each direction, "
+            "against all varying genes, matched on spread and level."
         )
     if outcomes.label_agreement(view):
         yield (
@@ -182,17 +206,55 @@ def _statistics(view: View) -> Iterator[str]:
             "Clinical variables were compared between each folder and the rest by Mann–Whitney, "
             "chi-square or Fisher’s exact tests."
         )
+    if tested and outcomes.repeats_patients(view):
+        yield (
+            "For a patient’s attribute each patient counted once, as inside the folder if any of "
+            "their samples was. A sample’s attribute was tested between patients (the median p of "
+            "nine draws of one sample each) and within them (exact Mantel–Haenszel test), with a "
+            "weighted Bonferroni correction for the two."
+        )
     if followed:
         unit = view.cohort.roles.time_unit or "time units"
         cut_off = f", censored at {view.choices.horizon:g} {unit}," if view.choices.horizon else ""
         yield (
             f"{outcomes.endpoint_name(view.cohort)}{cut_off} was estimated by the "
-            "Kaplan–Meier method" + (" and compared by log-rank tests." if compared else ".")
+            "Kaplan–Meier method"
+            + " from one sample of each patient" * outcomes.repeats_patients(view)
+            + (" and compared by log-rank tests." if compared else ".")
         )
     if followed and compared:
-        yield f"Hazard ratios are from Cox models of each folder {outcomes.hazard_model(view)}."
+        yield from _survival_tests(view)
     if tested or view.gene_sets or (compared and followed):
         yield "Multiple tests were corrected by the method of Benjamini and Hochberg."
+
+
+def _survival_tests(view: View) -> Iterator[str]:
+    """Only the tests that these folders were given."""
+    used = {*outcomes.pairwise_log_rank(view)["test"]}
+    with suppress(InputError):
+        used.add(outcomes.log_rank(view).test)
+    if used - {"chi-square"}:
+        yield (
+            "Where a folder was small or events were few, the log-rank p is from the exact "
+            "Mantel–Haenszel test on the numbers at risk at each event."
+        )
+    if "mid-p" in used:
+        yield (
+            "Across all folders, each such folder in turn was tested against those that remained, "
+            "and its mid-p pooled with the chi-square of the others as one degree of freedom."
+        )
+    yield f"Hazard ratios are from Cox models of each folder {outcomes.hazard_model(view)}."
+    fitted = {*outcomes.hazard_ratios(view)["test"].dropna()}
+    kinds = {
+        "Wald": "Wald’s",
+        "exact": "exact, given the risk sets, where a folder was small or events were few",
+    }
+    if fitted:
+        yield (
+            "Their intervals and p-values are "
+            + ", or ".join(words for test, words in kinds.items() if test in fitted)
+            + "; proportional hazards were checked by the score test of Grambsch and Therneau."
+        )
 
 
 def _gene_sets(view: View) -> str:

@@ -17,7 +17,9 @@ from ..runs.plan import RefineWithin
 from ..runs.run import Run
 from ..runs.storage import RECORD, SAVED_RUN, load_run, save_run
 from ..views import outcomes
+from ..views.tables import DETECTED
 from ..views.view import View
+from ..views.warnings import every_note
 from .downloads import DOWNLOADS, TABLES
 from .other_tools import LOCAL_TREE_FILES
 from .tables import write_table
@@ -27,8 +29,8 @@ _SYMBOLS = "symbols.json"
 _USUAL_TABLES = {
     "samples": ["sample", "position", "folder"],
     "features": ["feature", "position", "folder"],
-    "folders": ["folder", "size", "stability"],
-    "markers": ["folder", "feature", "effect"],
+    "folders": ["folder", "size", "stability", "evidence", "patients"],
+    "markers": ["folder", "feature", "effect", "log2_fold_change", *DETECTED],
 }
 _FILES = (*(f"{name}.tsv" for name in _USUAL_TABLES), "report.html", "summary.json", "plan.json")
 _WRITTEN = "written.json"
@@ -59,7 +61,7 @@ def summarize(view: View) -> dict[str, Any]:
         "samples": run.sample_tree.n_leaves,
         "features": run.feature_tree.n_leaves,
         "iterations": run.iterations,
-        "notes": view.notes,
+        "notes": every_note(view),
         "coherence": run.coherence,
         **outcomes.scores(view),
     }

@@ -46,7 +46,7 @@ class PlanFile:
                 raise InputError("The plan shows averages at a level that its trees lack.")
             view = replace(view, choices=replace(wanted, bounds=view.choices.bounds))
             for axis, bounds in wanted.bounds.items():
-                view = view.opened(axis, bounds)
+                view = view.opened(axis, bounds, wanted.edges.get(axis, ()))
         else:
             notes.append(_OTHER_TREES)
             unplaced = Choices(bounds=view.choices.bounds, scale=wanted.scale, limit=wanted.limit)
@@ -55,6 +55,9 @@ class PlanFile:
             )
         return replace(view, run=replace(view.run, notes=[*view.run.notes, *notes])).choose(
             tracks=tuple(name for name in wanted.tracks if name in columns),
+            annotations=tuple(n for n in wanted.annotations if n in view.cohort.gene_annotations),
+            group_by=wanted.group_by if wanted.group_by in columns else None,
+            classes=wanted.classes if wanted.classes and wanted.classes.column in columns else None,
             covariates=tuple(name for name in wanted.covariates if name in columns),
             horizon=wanted.horizon,
             against=wanted.against,
@@ -97,6 +100,8 @@ def read_plan(path: Path) -> PlanFile:
     if newer:
         raise InputError(f"The plan {path} was written by a newer treeorg. Upgrade to use it.")
     saved: PlanFile = checked(PlanFile, {"plan": record, **rest})
+    if sorted(saved.view.palette) not in ([], [*range(len(colours.FOLDERS))]):
+        raise InputError(f"The palette in {path} is not an order of the folders' colours.")
     if saved.view.scale not in colours.EXPRESSION or not 0 < (saved.view.horizon or 1) < 1e300:
         raise InputError(
             f"The view in {path} has an unknown colour scale or an impossible cut-off."

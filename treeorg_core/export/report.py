@@ -10,12 +10,13 @@ from typing import IO, Any
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
-from ..analysis.enrichment import enrichment
+from ..analysis.evidence import SENTENCES
+from ..analysis.markers import FEWEST_TO_DESCRIBE
 from ..analysis.stability import UNSTABLE_BELOW
 from ..errors import InputError
-from ..organization.refinement_result import SUPERVISED
-from ..views import cautions, colours, genes, outcomes, tables
+from ..views import cautions, colours, genes, outcomes, tables, warnings
 from ..views.folders import Folder
+from ..views.heatmap import colour_limit
 from ..views.view import MOST_DESCRIBED, View
 from ..wording import p_value
 from . import methods
@@ -54,11 +55,15 @@ def _contents(view: View) -> dict[str, Any]:
         "view": view,
         "roles": view.cohort.roles,
         "cautions": cautions,
-        "supervised": SUPERVISED,
+        "warnings": warnings.warnings(view),
+        "notes": warnings.notes(view),
+        "fold": genes.fold_words(view),
+        "verdicts": SENTENCES,
         "unstable_below": UNSTABLE_BELOW,
         "significant": _SIGNIFICANT,
-        "batch": outcomes.batch_warning(view),
         "agreement": outcomes.label_agreement(view),
+        "colour_limit": colour_limit(view),
+        "agreement_caution": outcomes.agreement_caution(view),
         "heatmap": _embedded(heatmap),
         "summary": tables.folder_summary(view).head(MOST_DESCRIBED),
         "classes": _commonest_classes(view),
@@ -67,10 +72,16 @@ def _contents(view: View) -> dict[str, Any]:
             _portrait(view, f) for f in view.described() if not genes.why_no_markers(view, f)
         ],
         "gene_folders": [
-            (f, gene_names[f.positions], tables.stability(view, f), _best_sets(view, f))
+            (
+                f,
+                gene_names[f.positions],
+                tables.stability(view, f),
+                genes.cohesion(view, f),
+                _best_sets(view, f),
+            )
             for f in view.folders("features")[:MOST_DESCRIBED]
         ],
-        "match": enrichment([], gene_names, view.gene_sets) if view.gene_sets else None,
+        "comparison": genes.comparison(view),
         "methods": methods.methods_paragraph(view),
         "citation": methods.CITATION,
         "command": repeat_command(view),
@@ -104,6 +115,8 @@ def _survival(view: View) -> dict[str, Any]:
         "name": outcomes.endpoint_name(view.cohort),
         "figure": _embedded(partial(write_survival, view, kind="svg")),
         "test": test,
+        "method": test and outcomes.log_rank_method(test),
+        "caution": outcomes.curve_caution(view),
         "tested": len(pairs),
         "pairs": pairs.nsmallest(_MOST_PAIRS, "p").sort_index(),
         "hazards": outcomes.hazard_ratios(view).dropna(subset="ratio"),
@@ -113,18 +126,19 @@ def _survival(view: View) -> dict[str, Any]:
 
 def _portrait(view: View, folder: Folder) -> dict[str, Any]:
     """What sets one sample folder apart."""
-    markers = genes.markers(view, folder)
     return {
         "folder": folder,
-        "higher": markers[markers["effect"] > 0].head(_MARKERS),
-        "lower": markers[markers["effect"] < 0][::-1].head(_MARKERS),
+        "small": folder.size < FEWEST_TO_DESCRIBE,
+        "higher": genes.top_markers(view, folder).head(_MARKERS),
+        "lower": genes.top_markers(view, folder, higher=False).head(_MARKERS),
         "associations": _best(tables.folder_associations(view, folder)),
         "gene_sets": _best_sets(view, folder),
     }
 
 
 def _best_sets(view: View, folder: Folder) -> pd.DataFrame | None:
-    return _best(genes.enriched(view, folder).table) if view.gene_sets else None
+    tested = view.gene_sets and not genes.why_no_enrichment(view, folder)
+    return _best(genes.enriched(view, folder).table) if tested else None
 
 
 def _best(tests: pd.DataFrame) -> pd.DataFrame:

@@ -6,16 +6,20 @@ from typing import Literal
 
 import numpy as np
 
-from ..builders.builders import TreeBuilder
-from ..builders.metrics import CorrelationMetric, L1Metric, Metric
+from ..builders.builders import Built, TreeBuilder
+from ..builders.graph import compares_all_pairs
+from ..builders.metrics import BlendedMetric, CorrelationMetric, L1Metric, Metric
 from ..kernels.arrays import Floats
 from ..kernels.compiled import in_threads, one_blas_thread
 from ..progress import Progress, silent
 from ..transforms.haar import coherence
-from ..transforms.metric import tree_coordinates
+from ..transforms.metric import pattern_coordinates, tree_coordinates
 from ..transforms.weights import Weights
+from ..trees.heights import with_variance_heights
 from ..trees.partition import PartitionTree
 from ..trees.seriation import seriated
+from .result import HeightMeaning
+from .settings import Axis
 
 MAX_AUTO_ITERATIONS = 10
 _PROFILE_LENGTH = 128
@@ -29,6 +33,26 @@ class Method:
     build_samples: TreeBuilder
     weights: Weights
     iterations: int | Literal["auto"]
+    standardise_features: bool
+    """Whether features are compared as z-scores: by their pattern, and not by their spread."""
+    blend_samples: bool
+    """Whether the samples' plain correlation counts beside the tree metric's."""
+
+    def sample_tree(self, z: Floats, feature_trees: Sequence[PartitionTree]) -> Built:
+        """The tree on the columns of z that trees on its rows give."""
+        metric = tree_metric(z, feature_trees, self.weights)
+        # With more samples, correlating them would take longer than the rest of the run.
+        if self.blend_samples and compares_all_pairs(metric):
+            metric = BlendedMetric(metric, CorrelationMetric(z.T))
+        return self.build_samples(metric)
+
+    def feature_tree(self, z: Floats, sample_tree: PartitionTree) -> PartitionTree:
+        """The tree on the rows of z that a tree on its columns gives."""
+        if self.standardise_features:
+            metric: Metric = L1Metric(pattern_coordinates(z.T, sample_tree, self.weights))
+        else:
+            metric = tree_metric(z.T, [sample_tree], self.weights)
+        return self.build_features(metric).tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +63,7 @@ class TreePair:
     sample_tree: PartitionTree
     sample_embedding: Floats | None
     iterations: int
+    height_meaning: HeightMeaning = "rank"
 
 
 def bi_organize(
@@ -79,11 +104,10 @@ def _iterate(
         feature_trees = [method.build_features(CorrelationMetric(z)).tree]
     for done in range(1, rounds + 1):
         progress(f"Building the sample tree, iteration {done}", (2 * done - 1) / steps)
-        samples = method.build_samples(tree_metric(z, feature_trees, method.weights))
+        samples = method.sample_tree(z, feature_trees)
         progress(f"Building the gene tree, iteration {done}", 2 * done / steps)
-        features = method.build_features(tree_metric(z.T, [samples.tree], method.weights))
-        feature_trees = [features.tree]
-        yield TreePair(features.tree, samples.tree, samples.embedding, done)
+        feature_trees = [method.feature_tree(z, samples.tree)]
+        yield TreePair(feature_trees[0], samples.tree, samples.embedding, done)
 
 
 def _smoothed(z: Floats, pair: TreePair) -> TreePair:
@@ -95,6 +119,13 @@ def _smoothed(z: Floats, pair: TreePair) -> TreePair:
 def tree_metric(z: Floats, trees: Sequence[PartitionTree], weights: Weights) -> Metric:
     """The metric between the columns of z that trees on its rows give."""
     return L1Metric(tree_coordinates(z, trees, weights)[0])
+
+
+def with_heights(tree: PartitionTree, z: Floats, axis: Axis) -> PartitionTree:
+    """The tree on one axis of z with variance heights. Features count alike, as z-scores."""
+    if axis == "samples":
+        return with_variance_heights(tree, z.T)
+    return with_variance_heights(tree, z, standardise=True)
 
 
 def in_smooth_order(tree: PartitionTree, z: Floats, row_tree: PartitionTree) -> PartitionTree:

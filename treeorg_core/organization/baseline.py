@@ -10,7 +10,7 @@ from ..builders.metrics import CorrelationMetric
 from ..errors import InputError
 from ..kernels.arrays import Floats
 from ..progress import Progress, silent
-from ..trees.conversions import linkage_level_sizes
+from ..trees.conversions import from_linkage
 from ..trees.partition import PartitionTree
 from .algorithm import TreePair, in_smooth_order
 from .inputs import Data, as_organization, as_table, prepared_input
@@ -46,10 +46,10 @@ def linked_trees(z: Floats) -> TreePair:
         in_smooth_order(samples, z, features),
         sample_embedding=None,
         iterations=0,
+        height_meaning="linkage",
     )
 
 
 def _linked(rows: Floats) -> PartitionTree:
     distances = squareform(CorrelationMetric(rows).distances(), checks=False)
-    merges = linkage(distances, "average")[:, :2].astype(np.int64)
-    return PartitionTree.from_merges(merges, linkage_level_sizes(len(rows)))
+    return from_linkage(linkage(distances, "average"))

@@ -14,6 +14,7 @@ from ..transforms.haar import coherence, haar_transform
 from ..trees.grafting import Graft, grafted, regrouped
 from ..trees.partition import PartitionTree
 from ..wording import counted
+from .algorithm import with_heights
 from .presets import method_for
 from .refinement import refine_items
 from .refinement_result import SUPERVISED, LocalTree, RefinedAxis, Refinement, suggest_level
@@ -151,6 +152,9 @@ def _l1_in_basis(z: Floats, tree: PartitionTree) -> float:
 
 def _merged(result: Organization, axes: Sequence[RefinedAxis], notes: list[str]) -> Refinement:
     trees = {axis: result.tree(axis) for axis in AXES} | {each.axis: each.tree for each in axes}
+    unmeasured = [each.axis for each in axes] if result.height_meaning == "variance" else AXES
+    trees |= {a: with_heights(trees[a], result.values.to_numpy(), a) for a in unmeasured}
+    axes = [replace(each, tree=trees[each.axis]) for each in axes]
     organization = replace(
         result,
         sample_tree=trees["samples"],
@@ -158,6 +162,7 @@ def _merged(result: Organization, axes: Sequence[RefinedAxis], notes: list[str])
         coherence=coherence(result.values.to_numpy(), trees["features"], trees["samples"]),
         notes=[*result.notes, *notes],
         origin=_MERGED_ORIGINS.get(result.origin, result.origin),
+        height_meaning="variance",
     )
     return Refinement(organization, result.coherence, {each.axis: each for each in axes})
 

@@ -1,5 +1,6 @@
 """Between a caller's table and the arrays of Algorithm 1, in both directions."""
 
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -7,12 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..cohorts.cohort import Cohort
+from ..cohorts.normalised import Normalised
 from ..cohorts.preparation import Prepared, prepare_matrix
 from ..cohorts.scale import guess_scale
 from ..errors import InputError
 from ..transforms.averaging import checked_matrix
 from ..transforms.haar import coherence
-from .algorithm import TreePair
+from .algorithm import TreePair, with_heights
 from .canonical import canonical_order
 from .presets import check_size
 from .result import Organization
@@ -66,20 +68,26 @@ def prepared_input(data: Data, table: pd.DataFrame, settings: Settings, prepare:
         return Prepared(
             z=z, rows=rows, columns=columns, preparation=None, value_name="value", notes=[]
         )
-    return prepare_matrix(
-        table,
-        (rows, columns),
-        scale=data.scale if isinstance(data, Cohort) else guess_scale(values),
-        library_sizes=data.library_sizes if isinstance(data, Cohort) else None,
-        preset=settings.preset,
-        genes=settings.genes,
-    )
+    if isinstance(data, Cohort):
+        cohort = replace(data, values=table)
+    else:
+        cohort = Cohort(values=table, scale=guess_scale(values))
+    prepared = prepare_matrix(cohort, (rows, columns), preset=settings.preset, genes=settings.genes)
+    normalised = Normalised.of(cohort, table.columns[np.sort(prepared.columns)])
+    return replace(prepared, levels=normalised.matrix(np.sort(prepared.rows)))
 
 
 def as_organization(
     table: pd.DataFrame, prepared: Prepared, pair: TreePair, settings: Settings
 ) -> Organization:
     """The result, with the rows and columns of `prepared` back in the order of `table`."""
+    if pair.height_meaning == "rank":
+        pair = replace(
+            pair,
+            feature_tree=with_heights(pair.feature_tree, prepared.z, "features"),
+            sample_tree=with_heights(pair.sample_tree, prepared.z, "samples"),
+            height_meaning="variance",
+        )
     score = coherence(prepared.z, pair.feature_tree, pair.sample_tree)
     rows, columns = np.argsort(prepared.rows), np.argsort(prepared.columns)
     values = pd.DataFrame(
@@ -96,8 +104,10 @@ def as_organization(
         coherence=score,
         settings=settings,
         notes=prepared.notes,
+        levels=prepared.levels,
         value_name=prepared.value_name,
         iterations=pair.iterations,
+        height_meaning=pair.height_meaning,
         preparation=prepared.preparation and prepared.preparation.of_genes(rows),
         sample_embedding=None if embedding is None else embedding[columns],
     )

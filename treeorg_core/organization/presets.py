@@ -1,6 +1,6 @@
 """What each setting means for Algorithm 1."""
 
-from ..builders.builders import FlexibleBuilder, GraphFlexibleBuilder, SettledBuilder, TreeBuilder
+from ..builders.builders import FlexibleBuilder, ModuleBuilder, SettledBuilder, TreeBuilder
 from ..errors import InputError
 from ..transforms.weights import DataDrivenWeights, StructuralWeights, Weights
 from .algorithm import Method
@@ -14,13 +14,15 @@ def method_for(settings: Settings) -> Method:
     if settings.preset == "paper":
         features = samples = FlexibleBuilder(epsilon=settings.epsilon, seed=settings.seed)
     else:
-        features = GraphFlexibleBuilder(epsilon=settings.epsilon, seed=settings.seed)
+        features = ModuleBuilder(seed=settings.seed)
         samples = SettledBuilder(seed=settings.seed)
     return Method(
         build_features=features,
         build_samples=samples,
         weights=weights_for(settings),
         iterations=settings.iterations,
+        standardise_features=settings.preset == "robust",
+        blend_samples=settings.preset == "robust",
     )
 
 

@@ -11,7 +11,7 @@ from ..kernels.arrays import Floats, Indices
 from ..progress import Progress, share, silent
 from ..transforms.weights import StructuralWeights
 from ..trees.partition import PartitionTree
-from .algorithm import Method, bi_organize, tree_metric
+from .algorithm import Method, bi_organize
 from .inputs import as_organization
 from .presets import method_for
 from .result import Organization
@@ -80,6 +80,7 @@ def _local_matrix(result: Organization, items: Indices, axis: Axis) -> Prepared:
     rows = result.feature_tree.order if axis == "samples" else items
     columns = items if axis == "samples" else result.sample_tree.order
     z = np.asarray(result.values.to_numpy()[np.ix_(rows, columns)])
+    levels = result.in_real_units()
     preparation = result.preparation and result.preparation.of_genes(rows)
     if axis == "samples":
         means = centre_genes(z)
@@ -96,13 +97,14 @@ def _local_matrix(result: Organization, items: Indices, axis: Axis) -> Prepared:
         preparation=preparation,
         value_name=result.value_name,
         notes=[*result.notes, note],
+        levels=None if levels is None else levels[np.ix_(np.sort(rows), np.sort(columns))],
     )
 
 
 def _first_feature_tree(
     z: Floats, branch: PartitionTree, axis: Axis, method: Method
 ) -> PartitionTree:
+    evenly = replace(method, weights=_EVEN_WEIGHTS)
     if axis == "samples":
-        return method.build_features(tree_metric(z.T, [branch], _EVEN_WEIGHTS)).tree
-    samples = method.build_samples(tree_metric(z, [branch], _EVEN_WEIGHTS)).tree
-    return method.build_features(tree_metric(z.T, [samples], method.weights)).tree
+        return evenly.feature_tree(z, branch)
+    return method.feature_tree(z, evenly.sample_tree(z, [branch]).tree)

@@ -1,6 +1,8 @@
 """The result of a run."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -8,10 +10,10 @@ import pandas as pd
 from ..cohorts.preparation import Preparation
 from ..kernels.arrays import Floats
 from ..trees.partition import PartitionTree
+from .cuts import NextCuts, cut_scores, first_cut, next_cuts
 from .settings import AXES, Axis, Settings, check_choice
 
-_SUGGESTED_RANGE = {"samples": (3, 10), "features": (5, 10)}
-_SUGGESTION_SAMPLE = 400
+HeightMeaning = Literal["rank", "variance", "linkage"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,6 +37,12 @@ class Organization:
     """The coordinates on which the sample tree was built, a row for each sample."""
     origin: str = "organized"
     """How the trees were made: "organized" by Algorithm 1, "refined", and so on."""
+    levels: Floats | None = None
+    """The cells of `values` as normalised log values, NaN where missing. Statements about genes
+    use these. None if the values were used as given, or the run was saved by release 0.1.0."""
+    height_meaning: HeightMeaning = "rank"
+    """What both trees' heights show: only the order of the splits, the square root of the share
+    of variance that a split explains, or the mean of 1 - correlation between its two sides."""
 
     def __repr__(self) -> str:
         genes, samples = self.values.shape
@@ -50,6 +58,19 @@ class Organization:
         check_choice("axis", axis, AXES)
         return self.values.columns if axis == "samples" else self.values.index
 
+    def in_real_units(self) -> Floats | None:
+        """`levels`, or else `values` with their scaling undone. Standardised samples cannot be."""
+        steps, values = self.preparation, self.values.to_numpy()
+        if self.levels is not None:
+            return self.levels
+        if steps is None:
+            # Refining genes drops the record, but not what was done to them.
+            return None if self.origin == "refined" else values
+        if steps.standardise_samples:
+            return None
+        unscaled = (values + steps.offsets[:, None]) * steps.spreads[:, None]
+        return np.asarray(unscaled + steps.centres[:, None], np.float32)
+
     def sample_folders(self, k: int) -> pd.Series:
         """Each sample's folder among exactly k, numbered 1..k along the leaf order."""
         return pd.Series(self.sample_tree.cut(k) + 1, self.values.columns, name="folder")
@@ -59,27 +80,20 @@ class Organization:
         return pd.Series(self.feature_tree.cut(k) + 1, self.values.index, name="folder")
 
     def suggested_folders(self, axis: Axis) -> int:
-        """A first cut to look at, of up to 10: where one more folder would explain much less."""
-        tree = self.tree(axis)
-        fewest, most = _SUGGESTED_RANGE[axis]
-        most = min(most, tree.n_leaves // 3)
-        if most <= fewest:
-            return min(max(most, 2), tree.n_leaves)
-        own = _spread_over(tree)
-        other = _spread_over(self.tree("features" if axis == "samples" else "samples"))
-        values = self.values.to_numpy()
-        block = values[np.ix_(other, own)].T if axis == "samples" else values[np.ix_(own, other)]
-        explained = [_explained(block, tree.cut(k)[own]) for k in range(fewest - 1, most + 3)]
-        gains = np.diff(explained)
-        drops = gains[:-2] / (np.maximum(gains[1:-1], gains[2:]) + 1e-3 * explained[-1] + 1e-30)
-        return fewest + int(np.argmax(drops))
+        """A first cut to look at, of 2 to 20 folders, chosen without labels."""
+        return first_cut(self._scores_of(axis))
 
+    def next_cuts(self, axis: Axis, k: int) -> NextCuts:
+        """The best number of folders below k, and the best above it."""
+        return next_cuts(self._scores_of(axis), k)
 
-def _spread_over(tree: PartitionTree) -> np.ndarray:
-    return tree.order[:: -(-tree.n_leaves // _SUGGESTION_SAMPLE)]
+    def _scores_of(self, axis: Axis) -> dict[int, float]:
+        check_choice("axis", axis, AXES)
+        if axis not in self._cut_scores:
+            values = self.values.to_numpy()
+            self._cut_scores[axis] = cut_scores(values, self.feature_tree, self.sample_tree, axis)
+        return self._cut_scores[axis]
 
-
-def _explained(rows: Floats, labels: np.ndarray) -> float:
-    """The sum of squares that the folders' means account for."""
-    parts = (rows[labels == label] for label in np.unique(labels))
-    return sum(float((part.sum(axis=0, dtype=float) ** 2).sum()) / len(part) for part in parts)
+    @cached_property
+    def _cut_scores(self) -> dict[Axis, dict[int, float]]:
+        return {}

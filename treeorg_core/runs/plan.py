@@ -33,7 +33,7 @@ class GeneTree:
 class Branch:
     """Go on with the folder at leaf positions `start:stop`, organized by itself.
 
-    Its number, and the numbers of folders beside it, are those that were on view. They name the
+    Its number, and the folders beside it, are those that were on view. They name the
     new folders and lead back, but change no tree.
     """
 
@@ -43,6 +43,7 @@ class Branch:
     name: str = field(default="", compare=False)
     sample_folders: int = field(default=0, compare=False)
     feature_folders: int = field(default=0, compare=False)
+    opened: str = field(default="", compare=False)
     step: Literal["branch"] = "branch"
 
 
@@ -116,7 +117,7 @@ class Plan:
     def refined_by(self, merge: MergeBack) -> "Plan":
         """The plan of the folder that `merge` puts back into this one."""
         if not merge.steps:
-            return Plan(method="unrecorded", prepare=False)
+            return Plan(method="unrecorded", batch="")
         return self.up_to(merge.fork).then(*merge.steps)
 
     @property

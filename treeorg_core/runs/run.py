@@ -2,13 +2,19 @@
 
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from ..analysis.evidence import Evidence, weigh_splits
+from ..analysis.markers import with_gaps_filled
+from ..cohorts.cohort import Cohort
+from ..cohorts.normalised import Normalised
 from ..cohorts.preparation import Preparation
+from ..organization.batch_centring import batches_of
 from ..organization.refinement_result import RefinedAxis, Refinement
 from ..organization.result import Organization
 from ..organization.settings import AXES, Axis
@@ -26,6 +32,7 @@ class Run(Organization):
     """What the last step merged, if it merged anything."""
     folder: Path | None = None
     """Where it is saved."""
+    stored_evidence: Evidence | None = None
 
     @staticmethod
     def of(result: Organization | Refinement, plan: Plan, before: "Run | None" = None) -> "Run":
@@ -41,6 +48,44 @@ class Run(Organization):
             population=before.population if before else result.values.columns,
             whole_preparation=before.whole_preparation if before else result.preparation,
         )
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """Whether each split of the sample tree is a gap, a gradient or noise."""
+        if self.stored_evidence:
+            return self.stored_evidence
+        if (levels := self.in_real_units()) is None:
+            return Evidence(self.sample_tree.n_leaves, ())
+        # The pseudocount of the trees, of which the levels of counts hold 1, and centred ones all.
+        steps, floor = self.whole_preparation, 0.0
+        if steps and steps.log and self.levels is not None and not self.plan.batch:
+            floor = steps.pseudocount - bool(steps.library_size)
+        filled = with_gaps_filled(levels)
+        return weigh_splits(filled, self.sample_tree, floor=floor, seed=self.settings.seed)
+
+    def normalised(self, cohort: Cohort) -> Normalised | None:
+        """Every gene of the cohort in the whole run's samples, if it still has them."""
+        if not self.population.isin(cohort.values.columns).all():
+            return None
+        genes = Normalised.of(cohort, self.population)
+        if self.plan.batch not in cohort.clinical:
+            return genes
+        return genes.centred_within(
+            batches_of(cohort.clinical[self.plan.batch][self.population])[0]
+        )
+
+    def with_levels_from(self, cohort: Cohort) -> "Run":
+        """A run of release 0.1.0 kept none, and takes them from its cohort."""
+        known = self.values.index.isin(cohort.values.index).all()
+        if self.levels is not None or not self.plan.prepare or not known:
+            return self
+        if (genes := self.normalised(cohort)) is None:
+            return self
+        rows, columns = (
+            genes.genes.get_indexer(self.values.index),
+            genes.samples.get_indexer(self.values.columns),
+        )
+        return replace(self, levels=genes.matrix(rows, columns))
 
     @property
     def refinement(self) -> Refinement | None:
@@ -61,7 +106,8 @@ def as_run(result: Organization) -> Run:
     """Any Organization as a Run, also one that a caller put together."""
     if isinstance(result, Run):
         return result
-    return Run.of(result, Plan(method="unrecorded", settings=result.settings))
+    as_given = result.preparation is None and result.levels is None
+    return Run.of(result, Plan(method="unrecorded", prepare=not as_given, settings=result.settings))
 
 
 def gene_tree_of(result: Organization, name: str, symbols: Mapping[str, str]) -> GeneTree:

@@ -6,16 +6,18 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
+from ..analysis.evidence import Evidence
 from ..cohorts.preparation import Preparation
 from ..errors import InputError
 from ..organization.insertion_result import Insertion
 from ..organization.refinement_result import SUPERVISED, LocalTree, RefinedAxis
-from ..organization.settings import AXES, Axis, Settings
+from ..organization.result import HeightMeaning
+from ..organization.settings import AXES, Axis, Settings, check_choice
 from ..trees.partition import PartitionTree
 from .plan import Plan, RefineWithin
 from .run import Run
@@ -27,7 +29,7 @@ RECORD, REFINEMENT = "organization.json", "refinement.json"
 INSERTION = "insertion.json"
 _TREE_ARRAYS = ("order", "splits", "heights")
 RUN_FILES = (
-    *(RECORD, REFINEMENT, "values.npy", "sample_embedding.npy"),
+    *(RECORD, REFINEMENT, "values.npy", "levels.npy", "sample_embedding.npy"),
     *(f"{axis}_tree_{part}.npy" for axis in ("sample", "feature") for part in _TREE_ARRAYS),
     *(f"local_{axis}_{part}.npy" for axis in AXES for part in _TREE_ARRAYS),
 )
@@ -39,6 +41,8 @@ def save_run(run: Run, folder: Path) -> None:
     np.save(folder / "values.npy", np.ascontiguousarray(run.values.to_numpy(np.float32)))
     if run.sample_embedding is not None:
         np.save(folder / "sample_embedding.npy", run.sample_embedding)
+    if run.levels is not None:
+        np.save(folder / "levels.npy", run.levels)
     _save_refinement(run, folder)
     record = {
         "plan": run.plan.to_json(),
@@ -46,12 +50,14 @@ def save_run(run: Run, folder: Path) -> None:
         "coherence": run.coherence,
         "iterations": run.iterations,
         "origin": run.origin,
+        "height_meaning": run.height_meaning,
         "notes": run.notes,
         "value_name": run.value_name,
         "features": [str(name) for name in run.values.index],
         "samples": [str(name) for name in run.values.columns],
         "population": [str(name) for name in run.population] if run.plan.branches else None,
         "preparation": run.preparation and run.preparation.to_json(),
+        "evidence": run.evidence.to_json(),
         "has_sample_embedding": run.sample_embedding is not None,
     }
     for name, tree in (("feature", run.feature_tree), ("sample", run.sample_tree)):
@@ -94,6 +100,8 @@ def save_insertion(insertion: Insertion, folder: Path) -> None:
         "samples": insertion.samples.to_dict("list"),
         "shared_genes": insertion.shared_genes,
         "notes": insertion.notes,
+        "other_platform": insertion.other_platform,
+        "seems_other_platform": insertion.seems_other_platform,
     }
     _write(folder / INSERTION, record)
 
@@ -106,6 +114,8 @@ def load_insertion(sample_tree: PartitionTree, folder: Path) -> Insertion:
             sample_tree=sample_tree,
             shared_genes=record["shared_genes"],
             notes=record["notes"],
+            other_platform=record.get("other_platform"),
+            seems_other_platform=record.get("seems_other_platform", False),
         )
 
 
@@ -135,6 +145,9 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def _from_record(record: dict[str, Any], folder: Path) -> Run:
+    height_meaning = record.get("height_meaning", "rank")
+    check_choice("height_meaning", height_meaning, get_args(HeightMeaning))
+
     def tree(name: str) -> PartitionTree:
         order, splits, heights = (np.load(folder / f"{name}_tree_{a}.npy") for a in _TREE_ARRAYS)
         return PartitionTree(order, splits, heights, tuple(record[f"{name}_level_sizes"]))
@@ -158,8 +171,13 @@ def _from_record(record: dict[str, Any], folder: Path) -> Run:
         notes=record["notes"],
         value_name=record["value_name"],
         iterations=record["iterations"],
+        height_meaning=height_meaning,
         preparation=preparation,
         sample_embedding=np.load(folder / "sample_embedding.npy") if embedded else None,
+        levels=np.load(levels, mmap_mode="r")
+        if (levels := folder / "levels.npy").exists()
+        else None,
+        stored_evidence=record.get("evidence") and Evidence.from_json(record["evidence"]),
         plan=plan,
         population=pd.Index(record.get("population") or record["samples"]),
         whole_preparation=preparation,

@@ -35,21 +35,29 @@ def step_words(step: Step) -> str:
             return " ".join(filter(None, [NOUNS[step.axis], "folder", name, "merged back"]))
 
 
+def weighting_words(settings: Settings) -> str:
+    structural = f"α = {settings.alpha:g}, β = {settings.beta:g}"
+    return "data-driven" if settings.weighting == "data" else structural
+
+
+def iteration_words(settings: Settings) -> str:
+    rounds = settings.iterations
+    return "until smooth" if rounds == "auto" else counted(rounds, "iteration")
+
+
 def settings_words(settings: Settings) -> str:
-    weights = "data-driven"
-    if settings.weighting == "structural":
-        weights = f"α = {settings.alpha:g}, β = {settings.beta:g}"
-    rounds = (
-        "until smooth"
-        if settings.iterations == "auto"
-        else counted(settings.iterations, "iteration")
+    """Those that are not the usual ones, or nothing."""
+    words = {
+        "preset": PRESET_WORDS[settings.preset],
+        "weighting": weighting_words(settings),
+        "iterations": iteration_words(settings),
+        "genes": f"{settings.genes:,} genes",
+        "epsilon": f"ε = {settings.epsilon:g}",
+        "seed": f"seed {settings.seed}",
+    }
+    return ", ".join(
+        w for name, w in words.items() if getattr(settings, name) != getattr(Settings, name)
     )
-    unusual = [
-        words.format(getattr(settings, name))
-        for name, words in (("genes", "{:,} genes"), ("epsilon", "ε = {:g}"), ("seed", "seed {}"))
-        if getattr(settings, name) != getattr(Settings, name)
-    ]
-    return ", ".join([PRESET_WORDS[settings.preset], weights, rounds, *unusual])
 
 
 def selection_words(selection: Selection) -> str:

@@ -42,11 +42,29 @@ def tree_coordinates(
     each = [np.asarray(weights(*pair), np.float64) for pair in zip(trees, blocks, strict=True)]
     combined = np.concatenate([sum(own[:n] for own in each), *(own[n:] for own in each)])
     rows = blocks[0] if len(trees) == 1 else np.concatenate([z, *(own[n:] for own in blocks)])
-    largest = float(combined.max()) or 1.0
-    relative = (combined / largest).astype(z.dtype)
-    kept = np.flatnonzero(relative > np.finfo(z.dtype).eps ** 2)
+    coordinates, unit = _weighted(rows, combined)
+    return coordinates, unit / len(trees)
+
+
+def pattern_coordinates(z: Floats, tree: PartitionTree, weights: Weights) -> Floats:
+    """`tree_coordinates` of z with each column as z-scores, which needs no copy of z."""
+    averages = averaging_transform(z, tree)
+    means = averages[-1].copy()
+    averages -= means
+    leaves = averages[: len(z)]
+    spreads = np.sqrt(np.einsum("ij,ij->j", leaves, leaves, dtype=np.float64) / len(z))
+    # What is left of a constant column is rounding, and no pattern.
+    varies = spreads > 8 * np.finfo(z.dtype).eps * np.abs(means)
+    averages /= np.where(varies, spreads, np.inf).astype(z.dtype)
+    return _weighted(averages, np.asarray(weights(tree, averages), np.float64))[0]
+
+
+def _weighted(rows: Floats, weights: Floats) -> tuple[Floats, float]:
+    largest = float(weights.max()) or 1.0
+    relative = (weights / largest).astype(rows.dtype)
+    kept = np.flatnonzero(relative > np.finfo(rows.dtype).eps ** 2)
     _keep_scaled(rows, kept, relative)
-    return rows[: len(kept)], largest / len(trees)
+    return rows[: len(kept)], largest
 
 
 @kernel

@@ -108,7 +108,7 @@ class Folder:
     """A branch of a tree, which holds the leaf positions `start:stop`.
 
     `number` is short, such as "3.2" or "G1"; `title` is for headings, and ends in the `name`
-    that the user gave, if any.
+    that the user gave to it or to a branch that holds it, if any.
     """
 
     axis: Axis
@@ -119,6 +119,7 @@ class Folder:
     title: str
     colour: str
     name: str = ""
+    depth: int = 0
 
     @property
     def place(self) -> Place:

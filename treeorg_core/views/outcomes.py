@@ -10,12 +10,40 @@ from ..analysis import survival as statistics
 from ..analysis.agreement import Agreement, agreement
 from ..analysis.batches import BatchEffect, batch_effect
 from ..analysis.corrections import with_q_values
-from ..analysis.hazards import HazardRatio, covariate_table, hazard_ratio, log_rank_pairs
+from ..analysis.hazards import HazardRatio, covariate_table, hazard_ratio
+from ..analysis.patient_draws import patient_numbers
 from ..cohorts.cohort import Cohort
 from ..cohorts.endpoints import endpoints
+from ..cohorts.patients import one_sample_per_patient
 from ..errors import InputError
+from ..wording import counted, p_equals
 from .folders import Folder
 from .view import View, kept
+
+FEWEST_FOR_A_CURVE = 10
+_LOG_RANK_TESTS = {
+    "chi-square": "chi-square",
+    "exact": "exact test",
+    "mid-p": "exact mid-p for small folders",
+}
+
+
+@kept(1)
+def _patient_numbers(view: View) -> pd.Series:
+    return patient_numbers(view.cohort.clinical).reindex(view.ids("samples"))
+
+
+@kept(1)
+def repeats_patients(view: View) -> bool:
+    """Whether any patient has several of the samples."""
+    return not _patient_numbers(view).is_unique
+
+
+def patients(view: View, folder: Folder) -> int | None:
+    """How many have a sample in the folder. None where every patient has one sample."""
+    if folder.axis != "samples" or not repeats_patients(view):
+        return None
+    return int(_patient_numbers(view).iloc[folder.positions].nunique())
 
 
 @kept(32, "bounds")
@@ -28,6 +56,29 @@ def label_agreement(view: View) -> Agreement | None:
     return None
 
 
+def agreement_caution(view: View) -> str:
+    """Empty unless patients are repeated: pairs of one patient's samples agree too easily."""
+    labels = view.cohort.labels()
+    if labels is None or not repeats_patients(view):
+        return ""
+    folders = pd.Series(view.folder_indices(), view.ids("samples"))
+    labelled = view.cohort.clinical.loc[labels.reindex(folders.index).dropna().index]
+    try:
+        match = agreement(folders[one_sample_per_patient(labelled)], labels)
+    except InputError:
+        return ""
+    return (
+        "Some patients have several samples, and the ARI counts them all. With one sample of each "
+        f"of {counted(match.n, 'patient')} it is {match.ari:z.2f}."
+    )
+
+
+def match_in_words(ari: float) -> str:
+    """How well two ways to sort samples agree, to follow "match"."""
+    grades = ((0.9, "almost exactly"), (0.6, "well"), (0.25, "in part"), (0.05, "weakly"))
+    return next((words for least, words in grades if ari >= least), "no better than chance")
+
+
 def scores(view: View) -> dict[str, float]:
     """`ri`, `ari`, `vi` and `logrank_p`, each only where the data allow it."""
     match = label_agreement(view)
@@ -38,12 +89,13 @@ def scores(view: View) -> dict[str, float]:
     return found
 
 
-@kept(8, "bounds", "names")
+@kept(8, "bounds", "edges", "names")
 def batch_warning(view: View) -> BatchEffect | None:
     if not view.described():
         return None
     clinical = view.cohort.clinical.reindex(view.ids("samples"))
-    return batch_effect(clinical, view.folder_indices(), [f.title for f in view.folders()])
+    titles = [folder.title for folder in view.folders()]
+    return batch_effect(clinical, view.folder_indices(), titles, _patient_numbers(view))
 
 
 @kept(4, "horizon")
@@ -79,13 +131,41 @@ def log_rank(view: View) -> statistics.LogRank:
     return statistics.log_rank(table["time"], table["event"], view.folder_indices()[table.index])
 
 
+def log_rank_method(test: statistics.LogRank) -> str:
+    """In words, to stand in brackets after p."""
+    lone = f", without {counted(test.lone, 'folder')} of one patient" * bool(test.lone)
+    return _LOG_RANK_TESTS[test.test] + lone
+
+
+def log_rank_verdict(view: View) -> str:
+    """The p and its test, or why there is none, without a full stop."""
+    try:
+        test = log_rank(view)
+    except InputError as reason:
+        return str(reason).rstrip(".")
+    return f"Log-rank {p_equals(test.p)} ({log_rank_method(test)})"
+
+
+def curve_caution(view: View) -> str:
+    """Empty unless a curve rests on few patients."""
+    few = [f.number for f, found in curves(view).items() if found.n < FEWEST_FOR_A_CURVE]
+    if not few:
+        return ""
+    return (
+        f"Fewer than {FEWEST_FOR_A_CURVE} patients are followed in folder{'s' * (len(few) > 1)} "
+        f"{', '.join(few)}: too few to trust a curve, its band or its median."
+    )
+
+
+@kept(4, "bounds", "horizon")
 def pairwise_log_rank(view: View) -> pd.DataFrame:
     """The test of each pair of folders, but for pairs with nothing to test."""
     if (table := survival(view)).empty:
-        return with_q_values(pd.DataFrame(columns=["first", "second", "p"]))
+        return with_q_values(pd.DataFrame(columns=["first", "second", "p"])).assign(test="")
     numbers = np.array([folder.number for folder in view.folders()], dtype=object)
     groups = numbers[view.folder_indices()[table.index]]
-    return log_rank_pairs(table["time"], table["event"], groups).assign(**endpoint_columns(view))
+    pairs = statistics.log_rank_pairs(table["time"], table["event"], groups)
+    return pairs.drop(columns="test").assign(**endpoint_columns(view), test=pairs["test"])
 
 
 @kept(64, "horizon", "against", "covariates")
@@ -114,7 +194,8 @@ def hazard_ratios(view: View) -> pd.DataFrame:
     columns = ["folder", "ratio", "lower", "upper", "p", "n", "events", "cautions"]
     table = pd.DataFrame(rows, columns=columns).astype({"n": "Int64", "events": "Int64"})
     model = {"against": view.choices.against, "covariates": ", ".join(view.choices.covariates)}
-    return table.assign(**endpoint_columns(view), **model)
+    tests = pd.DataFrame(rows, columns=["test", "proportional_p"])
+    return table.assign(**endpoint_columns(view), **model).join(tests)
 
 
 def hazard_model(view: View) -> str:

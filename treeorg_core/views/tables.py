@@ -1,19 +1,21 @@
 """A view's folders as tables. Numbers stay numbers, and text stays text."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
-from ..analysis.associations import associations
+from ..analysis.associations import ASSOCIATION_COLUMNS, associations
+from ..analysis.evidence import Verdict
 from ..organization.settings import Axis
 from . import genes, outcomes
 from .folders import Folder
 from .view import View
 
 MOST_MARKER_ROWS = 200_000
+DETECTED = ["detected_inside", "detected_outside"]
 ID_COLUMNS: dict[Axis, str] = {"samples": "sample", "features": "feature"}
-_MARKER_COLUMNS = ["feature", "name", "effect", "mean_inside", "mean_outside"]
 
 
 def members(view: View, axis: Axis) -> pd.DataFrame:
@@ -37,18 +39,36 @@ def folder_summary(view: View, axis: Axis = "samples") -> pd.DataFrame:
     for folder in view.folders(axis):
         row: dict[str, object] = {"folder": folder.number, "size": folder.size}
         row |= {"stability": stability(view, folder), "name": folder.name or None}
+        if axis == "samples":
+            row["evidence"] = evidence(view, folder)
+        elif cohesion := genes.cohesion(view, folder):
+            row |= asdict(cohesion) | {"programme": cohesion.is_programme}
         if followed:
             curve = outcomes.curve(view, folder.start, folder.stop)
             row |= {"followed": curve.n if curve else 0, "events": curve.events if curve else 0}
             row["median_survival"] = curve and curve.median
         rows.append(row)
-    table = pd.DataFrame(rows).dropna(axis=1, how="all")
-    return table.assign(**outcomes.endpoint_columns(view)) if followed else table
+    table = pd.DataFrame(rows).astype({"stability": float})
+    unused = table.columns[table.isna().all()].difference(["stability"] * bool(view.stability))
+    table = table.drop(columns=unused)
+    if followed:
+        table = table.assign(**outcomes.endpoint_columns(view))
+    if axis == "samples" and outcomes.repeats_patients(view):
+        table["patients"] = [outcomes.patients(view, folder) for folder in view.folders()]
+    return table
+
+
+def evidence(view: View, folder: Folder) -> Verdict:
+    """The verdict of the split that made a folder of samples."""
+    return view.run.evidence.of_folder(folder.start, folder.stop)
 
 
 def stability(view: View, folder: Folder) -> float | None:
-    measured, k = view.stability, len(view.folders(folder.axis))
-    return measured.score(folder, k) if measured else None
+    """None if it was not measured, or if the folder is too small to judge or one patient's."""
+    if not view.stability or outcomes.patients(view, folder) == 1:
+        return None
+    score = view.stability.score(folder, len(view.folders(folder.axis)))
+    return None if np.isnan(score) else score
 
 
 def class_counts(view: View) -> pd.DataFrame:
@@ -69,26 +89,35 @@ def markers(view: View) -> pd.DataFrame:
     tables = (
         (f, genes.markers(view, f)) for f in view.folders() if not genes.why_no_markers(view, f)
     )
-    return _stacked(((f, t.drop(t.index[ends:-ends])) for f, t in tables), _MARKER_COLUMNS)
+    columns = ["feature", "name", "effect", "mean_inside", "mean_outside", "log2_fold_change"]
+    columns += DETECTED * view.normalised().zeros_are_common
+    return _stacked(((f, t.drop(t.index[ends:-ends])) for f, t in tables), columns)
 
 
-def folder_associations(view: View, folder: Folder) -> pd.DataFrame:
-    ids = view.ids("samples")
+def comparison(view: View) -> pd.DataFrame:
+    found = genes.comparison(view)
+    return found.table.assign(inside=found.first, outside=found.second) if found else pd.DataFrame()
+
+
+def folder_associations(view: View, folder: Folder, versus: Folder | None = None) -> pd.DataFrame:
+    """Against a second folder, or else against all other samples."""
+    ids = view.members(folder).append(view.members(versus)) if versus else view.ids("samples")
     return associations(view.cohort, pd.Series(ids.isin(view.members(folder)), ids))
 
 
 def all_associations(view: View) -> pd.DataFrame:
     tables = ((folder, folder_associations(view, folder)) for folder in view.described())
-    return _stacked(tables, ["variable", "inside", "outside", "test", "p", "q"])
+    return _stacked(tables, ASSOCIATION_COLUMNS)
 
 
 def enriched_sets(view: View) -> pd.DataFrame:
     """The sets that share a gene with a sample folder's markers, or with a gene folder."""
-    marked = [folder for folder in view.described() if not genes.why_no_markers(view, folder)]
-    lists = [(folder, side) for folder in marked for side in ("higher", "lower")]
+    lists = [(folder, side) for folder in view.described() for side in ("higher", "lower")]
     lists += [(folder, "members") for folder in view.described("features")]
     tables = []
     for folder, tested in lists:
+        if genes.why_no_enrichment(view, folder):
+            continue
         table = genes.enriched(view, folder, higher=tested != "lower").table
         tables.append((folder, table[table["overlap"] > 0].assign(tested=tested)))
     return _stacked(tables, ["tested", "set", "overlap", "size", "fold", "p", "q", "genes"])

@@ -1,6 +1,6 @@
-"""The heatmap's cells as block means, so that any part costs about the same, and its labels."""
+"""Block means of the reordered matrix, so that any part of it costs about the same to draw."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from ..analysis.markers import with_gaps_filled
+from ..cohorts.blocks import parts
 from ..organization.result import Organization
 from ..trees.partition import PartitionTree
 
 Matrix = NDArray[np.float32]
 
+_FILES = {False: "overview", True: "centred"}
 _STEP = 4
 _FEWEST_COLUMNS = 500
 _ROWS_AT_ONCE = 64
@@ -41,12 +44,46 @@ class Blocks:
         return np.append(np.arange(self.start, self.stop, self.size), self.stop)
 
 
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The `rows` and `columns` of a matrix, in the order in which they are drawn."""
+
+    matrix: Matrix
+    rows: NDArray[np.int64]
+    columns: NDArray[np.int64]
+    centred: bool
+    """Whether each row is taken less its mean. A missing value is then 0."""
+
+    @staticmethod
+    def of(result: Organization, centred: bool) -> "Cells":
+        matrix = result.levels if centred else result.values.to_numpy()
+        return Cells(
+            np.asarray(matrix), result.feature_tree.order, result.sample_tree.order, centred
+        )
+
+    def part(self, rows: slice, columns: slice) -> Matrix:
+        genes, samples = self.rows[rows], self.columns[columns]
+        part = np.empty((len(genes), len(samples)), np.float32)
+        # Row by row is several times faster than indexing both axes at once.
+        for row, gene in zip(part, genes, strict=True):
+            row[:] = self.matrix[gene][samples]
+        if self.centred:
+            part -= self._means[genes, None]
+            part[np.isnan(part)] = 0
+        return part
+
+    @cached_property
+    def _means(self) -> Matrix:
+        blocks = (with_gaps_filled(self.matrix[rows]) for rows in parts(*self.matrix.shape))
+        return np.concatenate([block.mean(axis=1, dtype=float) for block in blocks]).astype("f4")
+
+
 class Overview:
     """Reads block means, from those that `save_overview` left in `folder` where it can."""
 
-    def __init__(self, result: Organization, folder: Path | None = None) -> None:
-        self._result = result
-        stored = folder.glob("overview-*.npy") if folder else ()
+    def __init__(self, cells: Cells, folder: Path | None = None) -> None:
+        self._cells = cells
+        stored = folder.glob(f"{_FILES[cells.centred]}-*.npy") if folder else ()
         self._stored = {int(path.stem.split("-")[1]): path for path in stored}
 
     def means(self, rows: Blocks, columns: Blocks) -> Matrix:
@@ -54,7 +91,9 @@ class Overview:
         size = max((size for size in self._stored if columns.size % size == 0), default=1)
         edges = np.append(np.arange(columns.start, columns.stop, size), columns.stop)
         if size == 1:
-            part = _reordered(self._result, slice(rows.start, rows.stop), edges[:-1])
+            part = self._cells.part(
+                slice(rows.start, rows.stop), slice(columns.start, columns.stop)
+            )
         else:
             first = columns.start // size
             stored = np.load(self._stored[size], mmap_mode="r")
@@ -65,12 +104,18 @@ class Overview:
 
     @cached_property
     def colour_limit(self) -> float:
-        return round_limit(self._result.values.to_numpy())
+        steps = 1 + len(self._cells.rows) // 100, 1 + len(self._cells.columns) // 1000
+        return round_limit(self._cells.part(*(slice(None, None, step) for step in steps)))
 
 
 def save_overview(result: Organization, folder: Path) -> None:
     """Store the means of every 4, 16, 64… neighbouring samples. Small cohorts need none."""
-    n_features, n_samples = result.values.shape
+    for centred in {False, result.levels is not None}:
+        _save_means(Cells.of(result, centred), folder)
+
+
+def _save_means(cells: Cells, folder: Path) -> None:
+    n_features, n_samples = len(cells.rows), len(cells.columns)
     sizes = [_STEP**i for i in range(1, 12) if n_samples / _STEP**i >= _FEWEST_COLUMNS]
     if not sizes:
         return
@@ -78,28 +123,18 @@ def save_overview(result: Organization, folder: Path) -> None:
     means = {size: np.empty((n_features, len(edges[size]) - 1), np.float32) for size in sizes}
     for first in range(0, n_features, _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
-        sums = _reordered(result, rows, np.arange(n_samples))
+        sums = cells.part(rows, slice(None))
         for size in sizes:
             sums = _run_sums(sums.T, _STEP).T
             means[size][rows] = sums / np.diff(edges[size])
     for size in sizes:
-        np.save(folder / f"overview-{size}.npy", means[size])
+        np.save(folder / f"{_FILES[cells.centred]}-{size}.npy", means[size])
 
 
 def round_limit(values: Matrix) -> float:
     """A round number that most of the values are smaller than, whatever their sign."""
     spread = values[:: 1 + len(values) // 100, :: 1 + values.shape[1] // 1000]
     return float(f"{2 * np.quantile(np.abs(spread), 0.9):.1g}") / 2 or 1.0
-
-
-def _reordered(result: Organization, rows: slice, positions: NDArray[np.int64]) -> Matrix:
-    values = result.values.to_numpy()
-    features, samples = result.feature_tree.order[rows], result.sample_tree.order[positions]
-    part = np.empty((len(features), len(samples)), np.float32)
-    # Row by row is several times faster than indexing both axes at once.
-    for row, feature in zip(part, features, strict=True):
-        row[:] = values[feature][samples]
-    return part
 
 
 def _run_sums(matrix: Matrix, size: int) -> Matrix:
@@ -127,17 +162,16 @@ class Smoothing:
 class Multiscale:
     """Each cell takes the coefficient of its gene folder and sample folder."""
 
-    def __init__(self, result: Organization, smoothing: Smoothing) -> None:
+    def __init__(self, result: Organization, cells: Cells, smoothing: Smoothing) -> None:
         self._rows = result.feature_tree.levels[smoothing.feature_level][result.feature_tree.order]
         self._columns = result.sample_tree.levels[smoothing.sample_level][result.sample_tree.order]
-        values, differences = result.values.to_numpy(), smoothing.differences
+        rows, columns = map(np.arange, result.values.shape)
+        values = replace(cells, rows=rows, columns=columns).part(slice(None), slice(None))
+        differences = smoothing.differences
         by_gene = _at_level(values, result.feature_tree, smoothing.feature_level, differences)
         self._cells = _at_level(
             by_gene.T, result.sample_tree, smoothing.sample_level, differences
         ).T
-
-    def at(self, row: int, column: int) -> float:
-        return float(self._cells[self._rows[row], self._columns[column]])
 
     def means(self, rows: Blocks, columns: Blocks) -> Matrix:
         """The mean of each block of genes by each block of samples."""
@@ -171,12 +205,3 @@ def _averaging(groups: NDArray[np.int64], items: NDArray[np.int64], width: int) 
     """The operator that takes the mean of each group's items."""
     sizes = np.bincount(groups)
     return csr_array(((1 / sizes[groups]).astype(np.float32), (groups, items)), (len(sizes), width))
-
-
-def spread(places: NDArray[np.float64], gap: float, low: float, high: float) -> NDArray[np.float64]:
-    """Rising places, moved as little as can be so that they lie `gap` apart within `low:high`."""
-    from scipy.optimize import isotonic_regression
-
-    steps = gap * np.arange(len(places))
-    packed = isotonic_regression(places - steps).x if len(places) else places
-    return np.asarray(np.clip(packed, low + gap / 2, high + gap / 2 - gap * len(places)) + steps)

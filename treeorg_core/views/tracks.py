@@ -15,6 +15,7 @@ from .tiles import Blocks
 _MOST_CLASSES = len(colours.CLASSES)
 _MOST_GRADES = 4
 _SHADES = 32
+_LAYERS = 12
 _DEFAULT_COUNT = 4
 _MARKER_NAME = re.compile(r"(?i)^(er|pr|her2|receptor|msi|grade|stage)([ _.-]?(status|ihc))?$")
 _ANSWERS = dict.fromkeys(("negative", "neg", "-", "no", "false"), 0)
@@ -49,19 +50,21 @@ class Track:
         return Track(self.name, codes, [*other.colours, *unused[: len(added)]], classes)
 
     def in_blocks(self, blocks: Blocks) -> NDArray[np.int64]:
-        """One code per block: its commonest class, or its mean amount."""
+        """A picture of codes, a column for each block: its mean amount, or its classes stacked."""
         codes = self.codes[blocks.start : blocks.stop]
-        block = np.arange(len(codes)) // blocks.size
-        width = len(self.colours) + 1
-        votes = np.bincount(block * width + codes + 1, minlength=(block[-1] + 1) * width)
-        votes = votes.reshape(-1, width)
+        block, sizes = np.arange(len(codes)) // blocks.size, np.diff(blocks.edges)
         if self.span:
-            known = votes[:, 1:].sum(axis=1)
-            mean = votes[:, 1:] @ np.arange(width - 1) / np.maximum(known, 1)
-            return np.where(known > 0, mean.round(), -1).astype(np.int64)
-        # The block's first sample breaks ties, so that no class is favoured.
-        first = codes[:: blocks.size, None] + 1 == np.arange(width)
-        return np.asarray((2 * votes + first).argmax(axis=1) - 1)
+            known, sums = np.bincount(block, codes >= 0), np.bincount(block, np.maximum(codes, 0))
+            return np.where(known > 0, (sums / np.maximum(known, 1)).round(), -1).astype(np.int64)[
+                None
+            ]
+        layers = 1 if blocks.size == 1 else _LAYERS
+        # Each block starts its layers elsewhere, so that a rare class keeps its share of the strip.
+        shares = (np.arange(layers)[:, None] + np.arange(len(sizes)) * 0.618 % 1) / layers
+        ordered = codes[np.lexsort((codes, block))]
+        return np.asarray(
+            ordered[np.arange(len(sizes)) * blocks.size + (shares * sizes).astype(int)]
+        )
 
 
 def make_track(
@@ -69,11 +72,7 @@ def make_track(
 ) -> Track:
     """The track of `samples`. Colours come from the whole `column`, so refinements keep them."""
     if not as_classes and is_amount(column):
-        finite = column.astype(float).where(np.isfinite(column.astype(float)))
-        low, high = float(finite.min()), float(finite.max())
-        shades = ((finite.reindex(samples) - low) / (high - low) * (_SHADES - 1)).round()
-        palette = colours.ramp(colours.AMOUNTS, _SHADES)
-        return Track(name, shades.fillna(-1).to_numpy(np.int64), palette, [], (low, high))
+        return amount_track(name, column, samples)
 
     text = category_text(column)
     counts = text.value_counts()
@@ -92,6 +91,14 @@ def make_track(
         classes.append(f"{len(counts) - _MOST_CLASSES} rarer values")
         palette.append(colours.OTHER_CLASSES)
     return Track(name, codes, palette, classes)
+
+
+def amount_track(name: str, column: pd.Series, samples: pd.Index) -> Track:
+    finite = column.astype(float).where(np.isfinite(column.astype(float)))
+    low, high = map(float, np.nan_to_num([finite.min(), finite.max()]))
+    shades = ((finite.reindex(samples) - low) / (high - low or 1) * (_SHADES - 1)).round()
+    palette = colours.ramp(colours.AMOUNTS, _SHADES)
+    return Track(name, shades.fillna(-1).to_numpy(np.int64), palette, [], (low, high))
 
 
 def _palette(classes: list[str], *, is_label: bool) -> list[str]:

@@ -1,8 +1,9 @@
 """Starting a run from others: merges, variants, and runs under their gene trees."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from ..cohorts.columns import find_column
 from ..cohorts.selection import kept_samples
@@ -59,8 +60,23 @@ def start_batch_centred(workspace: Workspace, run_id: str, column: str) -> str:
     clinical = workspace.load_cohort(run.cohort_id).clinical
     column = find_column(column, clinical.columns)
     batches_of(clinical[column][kept_samples(clinical, run.plan.selection)[0]])
+    return _start_afresh(workspace, run, batch=column)
+
+
+def start_without(workspace: Workspace, run_id: str, samples: Iterable[str]) -> str:
+    """Queue the whole run again, with these samples left out too."""
+    run = workspace.lineage(run_id)[0]
+    left_out = tuple(dict.fromkeys([*run.plan.selection.exclude_samples, *samples]))
+    selection = replace(run.plan.selection, exclude_samples=left_out)
+    kept_samples(workspace.load_cohort(run.cohort_id).clinical, selection)
+    return _start_afresh(workspace, run, selection=selection)
+
+
+def _start_afresh(workspace: Workspace, run: RunRecord, **changes: Any) -> str:
     method = "tree-metric" if run.plan.method == "unrecorded" else run.plan.method
-    return _start_once(workspace, run, replace(run.plan, batch=column, method=method, steps=()))
+    return start_once(
+        workspace, run.cohort_id, replace(run.plan, method=method, steps=(), **changes)
+    )
 
 
 def start_comparison(workspace: Workspace, run_id: str) -> list[str]:
@@ -74,7 +90,7 @@ def start_comparison(workspace: Workspace, run_id: str) -> list[str]:
     ]
     if max(workspace.load_run(run.id).values.shape) <= MAX_DENSE_ITEMS:
         plans.append(replace(plain, method="average-linkage"))
-    return [_start_once(workspace, run, plan) for plan in plans]
+    return [start_once(workspace, run.cohort_id, plan) for plan in plans]
 
 
 def start_external(workspace: Workspace, cohort_id: str, run_ids: Sequence[str]) -> str:
@@ -88,13 +104,14 @@ def start_external(workspace: Workspace, cohort_id: str, run_ids: Sequence[str])
     return workspace.start(cohort_id, Plan(settings=settings, gene_trees=trees))
 
 
-def _start_once(workspace: Workspace, like: RunRecord, plan: Plan) -> str:
+def start_once(workspace: Workspace, cohort_id: str, plan: Plan) -> str:
     """Asking twice gives the run that is there."""
     with workspace.lock:
-        cohort = workspace.cohort(like.cohort_id)
+        cohort = workspace.cohort(cohort_id)
         plan = replace(plan, reading=cohort.options)
         for run in workspace.runs(cohort.id):
-            if run.plan == plan and run.job.is_usable and run.reading in (None, cohort.reading):
+            is_current = cohort.job.finished and run.reading == cohort.reading
+            if run.plan == plan and run.job.is_usable and is_current:
                 return run.id
         return workspace.start(cohort.id, plan)
 

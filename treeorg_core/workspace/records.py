@@ -108,7 +108,7 @@ class RunRecord:
         linked = self.plan.method == "average-linkage"
         settings = "" if linked else settings_words(self.plan.settings)
         words = self.method, settings, selection_words(self.plan.selection)
-        return self.name or " · ".join(filter(None, words))
+        return self.name or " · ".join(filter(None, words)) or "Default settings"
 
 
 @dataclass(frozen=True)

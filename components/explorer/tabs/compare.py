@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from treeorg_core.analysis.agreement import agreement
 from treeorg_core.views import cautions, outcomes
 from treeorg_core.views.view import Choices, View
-from treeorg_core.wording import counted
+from treeorg_core.wording import counted, percent
 from treeorg_core.workspace.derived_runs import start_comparison
 from treeorg_core.workspace.records import RunRecord
 
@@ -33,22 +33,20 @@ from ...widgets import (
 
 _MOST_RUNS = 30
 _COLUMNS = {
-    "run": text_column("Run", "run", 5),
-    "preset": text_column("Preset", "preset", 1),
+    "run": text_column("Run", "run", 4) | {"minWidth": 150},
+    "ari": number_column("Match with the label (ARI)", ".2f", minWidth=100),
+    "logrank_p": p_column("Survival (log-rank p)"),
+    "samples": number_column("Samples", minWidth=76),
     "genes": number_column("Genes"),
-    "samples": number_column("Samples", minWidth=84),
-    "epsilon": number_column("ε", "~g", flex=0.5, minWidth=44),
-    "seed": number_column("Seed", "d", flex=0.7),
-    "ari": number_column("ARI", ".2f"),
-    "vi": number_column("VI", ".2f"),
-    "logrank_p": p_column("Log-rank p"),
-    "coherence": number_column("Coherence", ".3f", minWidth=100),
+    "vi": number_column("Mismatch (VI)", ".2f", minWidth=82),
+    "coherence": number_column("Roughness (coherence)", ".3f", minWidth=96),
 }
+_MEASURES = "A higher match is better. Lower mismatch and roughness are."
 
 
 def layout(views: Views, address: Address) -> Component:
     queue = dmc.Button(
-        "Run the paper's six weightings and average linkage",
+        "Add runs with other weightings",
         id="compare",
         variant="light",
         size="xs",
@@ -74,7 +72,8 @@ def register(app: Dash, views: Views) -> None:
     def show_runs(address: Address) -> tuple[list[Any], Component]:
         view = views.at(address)
         cohort_id = views.workspace.run(address["run"]).cohort_id
-        runs = [run for run in views.workspace.runs(cohort_id) if run.parent_id is None]
+        every = views.workspace.runs(cohort_id)
+        runs = [run for run in every if run.parent_id is None]
         done = [run for run in runs if run.job.state == "done"][:_MOST_RUNS]
         waiting = [run.job for run in runs if not run.job.finished]
         table = pd.DataFrame(
@@ -85,10 +84,35 @@ def register(app: Dash, views: Views) -> None:
             [hint(f"{counted(len(waiting), 'run')} to go."), live_progress(waiting[-1])]
             if waiting
             else [],
-            [grid("run-table", table, _COLUMNS)],
-            [hint(f"{basis} {cautions.VI_UNIT} {cautions.MANY_CUTS}")],
+            [html.P(_in_a_sentence(table, view)), grid("run-table", table, _COLUMNS)],
+            [hint(f"{basis} {_MEASURES} {cautions.MANY_CUTS}"), *_refinements(every, runs)],
         ]
         return [part for parts in content for part in parts], _flow(views, address, view, done)
+
+
+def _in_a_sentence(table: pd.DataFrame, view: View) -> str:
+    scored = table.dropna(subset="ari").astype({"ari": float})
+    if len(scored) < 2:
+        return "The button adds six ways to weight folders, and a classic clustering."
+    best, worst = scored.loc[scored["ari"].idxmax()], scored["ari"].min()
+    if best["ari"] - worst < 0.05:
+        return f"All these runs match {view.cohort.roles.label} about equally well."
+    return (
+        f"“{best['run']}” matches {view.cohort.roles.label} best (ARI {best['ari']:.2f}, against "
+        f"{worst:.2f} at worst). Choosing a run for that reason inflates its score."
+    )
+
+
+def _refinements(every: list[RunRecord], whole: list[RunRecord]) -> list[Component]:
+    titles = {run.id: run.title for run in whole}
+    return [
+        html.A(
+            f"↳ Folder {run.branch.name} of “{titles[run.parent_id]}”, refined",
+            href=link(run=run.id),
+        )
+        for run in every
+        if run.branch and run.parent_id in titles and run.job.is_usable
+    ]
 
 
 def _row(views: Views, address: Address, view: View, run: RunRecord) -> dict[str, Any]:
@@ -104,11 +128,8 @@ def _row(views: Views, address: Address, view: View, run: RunRecord) -> dict[str
         | hidden
         | {
             "run": run.title + " (open now)" * (run.id == address["run"]),
-            "preset": run.plan.settings.preset,
             "genes": genes,
             "samples": samples,
-            "epsilon": run.plan.settings.epsilon,
-            "seed": run.plan.settings.seed,
             "coherence": result.coherence,
         }
     )
@@ -124,8 +145,8 @@ def _flow(views: Views, address: Address, view: View, runs: list[RunRecord]) -> 
     k = len(beside.folders())
     titles = {run.id: run.title for run in others.values()}
     tools = [
-        choice("view-versus", None, titles, other.id, w=340, **aria(label="Other run")),
-        html.A("Open it", href=link(run=other.id, k=k, tab="compare")),
+        choice("view-versus", None, titles, other.id, w=240, **aria(label="Other run")),
+        html.A("Open it", href=link(run=other.id, k=k, tab="more", more="compare")),
     ]
     shared = shared_folders(view, beside)
     if len(shared) < 2:
@@ -135,6 +156,7 @@ def _flow(views: Views, address: Address, view: View, runs: list[RunRecord]) -> 
             tools=html.Div(tools, className="row"),
         )
     match = agreement(shared["first"], shared["second"])
+    stay = shared.value_counts().groupby("first").max().sum() / len(shared)
     return card(
         title,
         graph(
@@ -142,8 +164,9 @@ def _flow(views: Views, address: Address, view: View, runs: list[RunRecord]) -> 
             flow(shared, view.folders(), beside.folders()),
         ),
         hint(
-            f"This run is on the left. Over {counted(match.n, 'shared sample')}, "
-            f"the two agree with an ARI of {match.ari:.2f}."
+            f"The two runs match {outcomes.match_in_words(match.ari)} (ARI {match.ari:z.2f}): "
+            f"{percent(stay)} of {counted(match.n, 'shared sample')} go where most of their folder "
+            "goes. This run is on the left."
         ),
         tools=html.Div(tools, className="row"),
     )

@@ -5,11 +5,11 @@ from typing import Any
 from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
-from ...address import Address, select_on_click
+from ...address import Address, bind, select_on_click
 from ...figures.embedding import MOST_POINTS, embedding
 from ...views import Views
 from ...widgets import card, choice, empty, graph, hint
-from ..keys import chooser, legends
+from ..keys import legends
 
 _TITLE = "Map of the samples"
 _MOST_COORDINATES = 10
@@ -23,12 +23,23 @@ def layout(views: Views, address: Address) -> Component:
             _TITLE, empty("This run's sample tree was not built on an embedding, so it has no map.")
         )
     numbers = [str(number + 1) for number in range(min(points.shape[1], _MOST_COORDINATES))]
-    columns = list(view.cohort.clinical.columns)
+    chosen = view.choices
+    genes = filter(None, [chosen.gene, chosen.map_colour, *chosen.marks["features"][:50]])
+    columns = {gene: view.symbols()[gene] for gene in genes if gene in view.symbols()}
+    columns |= {name: name for name in view.cohort.clinical.columns}
+    across, up = map(str, chosen.map_axes)
     thinned = f" A random {MOST_POINTS:,} samples are shown." if len(points) > MOST_POINTS else ""
     settings = [
-        choice("map-colour", "Colour by", columns, None, placeholder="Folder", clearable=True),
+        choice(
+            "view-map",
+            "Colour by",
+            columns,
+            chosen.map_colour,
+            placeholder="Folder",
+            clearable=True,
+        ),
         html.Div(
-            [choice("map-x", "Across", numbers, "1"), choice("map-y", "Up", numbers, "2")],
+            [choice("view-x", "Across", numbers, across), choice("view-y", "Up", numbers, up)],
             className="pair",
         ),
         html.Div(id="map-legend"),
@@ -48,17 +59,12 @@ def layout(views: Views, address: Address) -> Component:
 
 def register(app: Dash, views: Views) -> None:
     select_on_click(app, "map")
+    bind(app, "map", "x", "y")
 
     @app.callback(
-        Output("map-plot", "children"),
-        Output("map-legend", "children"),
-        Input("view", "data"),
-        Input("map-colour", "value"),
-        Input("map-x", "value"),
-        Input("map-y", "value"),
+        Output("map-plot", "children"), Output("map-legend", "children"), Input("view", "data")
     )
-    def show_map(address: Address, column: str | None, x: str, y: str) -> tuple[Component, Any]:
+    def show_map(address: Address) -> tuple[Component, Any]:
         view = views.at(address)
-        track = view.track(column) if column else None
-        figure = embedding(view, track, (int(x), int(y)))
-        return graph("map", figure), legends([track]) if track else chooser(view, "samples")
+        track = view.map_track()
+        return graph("map", embedding(view)), legends([track] if track else [])

@@ -1,7 +1,7 @@
 """The gene sets that a folder's genes or markers fall into, from GMT files that the user adds."""
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, html
+from dash import Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from treeorg_core.analysis.markers import LEAST_EFFECT
@@ -9,7 +9,7 @@ from treeorg_core.views import cautions, genes
 from treeorg_core.views.view import View
 from treeorg_core.wording import counted
 
-from ...address import Address, bind, on_click, refresh
+from ...address import Address, bind, on_click, refresh, watch
 from ...views import Views
 from ...widgets import (
     aria,
@@ -26,24 +26,29 @@ from ...widgets import (
 
 _MOST_SETS = 200
 _COLUMNS = {
-    "set": text_column("Gene set", "set", 5),
+    "set": text_column("Gene set", "set", 5)
+    | {"minWidth": 180, "wrapText": True, "autoHeight": True},
+    "q": p_column("q"),
     "overlap": number_column("Shared"),
-    "size": number_column("In the set", minWidth=90),
+    "size": number_column("In the set"),
     "fold": number_column("Fold", ".1f"),
     "p": p_column("p"),
-    "q": p_column("q"),
-    "genes": text_column("Shared genes", "genes", 5),
+    "genes": text_column("Shared genes", "genes", 5) | {"minWidth": 200},
 }
 
 
 def layout() -> Component:
-    return html.Div(id="enrichment")
+    return html.Div([html.Div(id="enrichment"), dcc.Store("enriched")])
 
 
-def register(app: Dash, views: Views) -> None:
+def register(app: Dash, views: Views, keys: tuple[str, ...]) -> None:
     bind(app, "sets")
 
-    @app.callback(Output("enrichment", "children"), Input("view", "data"))
+    @app.callback(
+        Output("enrichment", "children"),
+        watch(app, "enriched", *keys, "sets"),
+        prevent_initial_call=True,
+    )
     def show_enrichment(address: Address) -> Component:
         view = views.furnished(address)
         files = {file.id: file.name for file in views.workspace.gene_sets.listed()}
@@ -56,14 +61,14 @@ def register(app: Dash, views: Views) -> None:
             return card("Gene sets", empty(text, add))
         remove = dmc.Button("Remove", id="remove-sets", variant="subtle", size="xs")
         tools = [
-            choice("view-sets", None, files, chosen, w=280, **aria(label="Gene set file")),
+            choice("view-sets", None, files, chosen, flex=1, **aria(label="Gene set file")),
             remove,
             add,
         ]
         return card(
             "Gene sets",
+            html.Div(tools, className="row"),
             *_results(view, address.get("direction") != "lower"),
-            tools=html.Div(tools, className="row"),
         )
 
     @app.callback(Input("uploaded-gene-sets", "data"), prevent_initial_call=True)
@@ -78,15 +83,20 @@ def register(app: Dash, views: Views) -> None:
 
 
 def _results(view: View, higher: bool) -> list[Component]:
-    folder = view.selected
-    if folder is None or (folder.axis == "samples" and genes.why_no_markers(view, folder)):
-        return [empty("Choose a folder to test its genes.")]
+    folder, compared = view.selected, genes.comparison(view)
     which = f"most {'raised' if higher else 'lowered'} here (effect size {LEAST_EFFECT} or more)"
-    which = "in this folder" if folder.axis == "features" else which
-    found = genes.enriched(view, folder, higher)
+    if reason := folder and not view.choices.classes and genes.why_no_enrichment(view, folder):
+        return [empty(reason)]
+    if compared:
+        found = genes.enriched_markers(view, compared.table, higher)
+    elif folder:
+        found = genes.enriched(view, folder, higher)
+        which = "in this folder" if folder.axis == "features" else which
+    else:
+        return [empty("Select a folder to test its genes.")]
     tested = (
         f"Tested: {counted(found.listed, 'gene')} {which}. "
-        f"{found.matched:,} of the run's {counted(found.background, 'gene')} are in these sets."
+        f"{found.matched:,} of {counted(found.background, 'gene')} are in these sets."
     )
     if not found.matched:
         return [

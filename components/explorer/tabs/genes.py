@@ -1,137 +1,158 @@
-"""A sample folder's markers, or a gene folder's members, with a plot and their enrichment."""
+"""The genes that differ between two groups, or a gene folder's members, and their gene sets."""
 
 from typing import Any
 
 import dash_mantine_components as dmc
 import pandas as pd
-from dash import Dash, Input, Output, State, html
+from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
+from treeorg_core.analysis.gene_tests import seems_from_expression
+from treeorg_core.analysis.markers import FEWEST_TO_DESCRIBE
 from treeorg_core.views import cautions, genes
 from treeorg_core.views.folders import Folder
-from treeorg_core.views.view import View
+from treeorg_core.views.view import Classes, View
 
-from ...address import Address, bind
-from ...figures.distributions import boxes
-from ...views import Views
-from ...widgets import card, empty, graph, grid, hint, number_column, text_column
-from ..keys import chooser
-from . import enrichment
+from ...address import FOLDER_KEYS, Address, bind, folder_key, in_browser, watch
+from ...views import Views, classes_in
+from ...widgets import aria, card, choice, empty, grid, hint, number_column, p_column, text_column
+from . import enrichment, one_gene
 
-_MOST_MARKERS = 500
+COMPARING = (*FOLDER_KEYS, "direction", "by", "class", "other", "called")
+_MOST_ROWS = 500
+_MOST_CLASSES = 50
 _ONE_ROW = {
     "rowSelection": {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
+}
+_COLUMNS = {
+    "name": text_column("Gene", "feature", 1.5) | {"minWidth": 84, "pinned": "left", "width": 96},
+    "log2_fold_change": number_column("log2 fold", ".2f", minWidth=56),
+    "effect": number_column("Effect size", ".2f", minWidth=58),
+    "q": p_column("q"),
+    "p": p_column("p"),
+    "detected_inside": number_column("Detected here", ".0%", minWidth=72),
+    "detected_outside": number_column("Detected there", ".0%", minWidth=72),
+    "mean_inside": number_column("Mean here", ".2f", minWidth=56),
+    "mean_outside": number_column("Mean there", ".2f", minWidth=56),
 }
 
 
 def layout(views: Views, address: Address) -> Component:
-    direction = dmc.SegmentedControl(
-        id="view-direction",
-        data=[
-            {"value": side, "label": f"{side.capitalize()} here"} for side in ("higher", "lower")
-        ],
-        value="higher" if _higher(address) else "lower",
-        size="xs",
-    )
-    head = [html.Div(id="gene-chooser", className="grow"), html.Div(direction, id="direction")]
-    return html.Div(
-        [html.Div(head, className="row"), html.Div(id="gene-cards"), enrichment.layout()],
-        className="stack",
-    )
+    parts = [
+        one_gene.layout(),
+        html.Div(id="gene-cards"),
+        enrichment.layout(),
+        dcc.Store("compared"),
+    ]
+    return html.Div(parts, className="stack")
 
 
 def register(app: Dash, views: Views) -> None:
-    bind(app, "direction")
-    enrichment.register(app, views)
+    bind(app, "direction", "with", "by", "class", "other")
+    in_browser(app, "address.bind", Input("view-called", "checked"))
+    in_browser(app, "address.plot", Input("gene-table", "selectedRows"))
+    enrichment.register(app, views, COMPARING)
+    one_gene.register(app, views)
 
     @app.callback(
-        Output("gene-chooser", "children"),
-        Output("direction", "hidden"),
         Output("gene-cards", "children"),
-        Input("view", "data"),
-    )
-    def show_genes(address: Address) -> tuple[Component, bool, Component]:
-        view = views.at(address)
-        return (
-            chooser(view, "samples", "features"),
-            not view.selected_samples,
-            _cards(view, address),
-        )
-
-    @app.callback(
-        Output("gene-plot", "children"),
-        Input("gene-table", "selectedRows"),
-        State("view", "data"),
+        watch(app, "compared", *COMPARING),
         prevent_initial_call=True,
     )
-    def plot_gene(rows: list[dict[str, Any]] | None, address: Address) -> Component:
+    def show_genes(address: Address) -> Component:
         view = views.at(address)
-        return _plot(view, address, rows[0]["feature"] if rows else None)
+        if view.selected and view.selected.axis == "features" and not view.choices.classes:
+            return _members(view, view.selected)
+        return _differences(view, address.get("direction") != "lower")
 
 
-def _higher(address: Address) -> bool:
-    return address.get("direction") != "lower"
-
-
-def _cards(view: View, address: Address) -> Component:
-    if (folder := view.selected) is None:
-        return card(
-            "Markers", empty("Choose a folder to see its marker genes and their gene sets.")
-        )
-    if folder.axis == "features":
-        table = _members(view, folder)
+def _differences(view: View, higher: bool) -> Component:
+    folder, found, controls = view.selected_samples, genes.comparison(view), _groups(view)
+    if found:
+        title, table, basis = f"{found.first}, against {found.second}", found.table, found.basis
+    elif folder is None:
+        return card("Markers", empty("Select a folder to see its marker genes."), *controls)
     elif reason := genes.why_no_markers(view, folder):
-        return card("Markers", empty(reason))
+        return card("Markers", empty(reason), *controls)
     else:
-        table = _markers(view, address, folder)
-    return html.Div(
-        [table, html.Div(_plot(view, address, None), id="gene-plot")], className="halves"
+        title, table, basis = (
+            f"Markers of {folder.title}",
+            genes.markers(view, folder),
+            cautions.MARKERS,
+        )
+    few = not view.choices.classes and any(f.size < FEWEST_TO_DESCRIBE for f in view.chosen)
+    direction = dmc.SegmentedControl(
+        id="view-direction",
+        data=[{"value": side, "label": side.capitalize()} for side in ("higher", "lower")],
+        value="higher" if higher else "lower",
+        size="xs",
     )
-
-
-def _ranked(view: View, address: Address, folder: Folder) -> pd.DataFrame:
-    markers = genes.markers(view, folder)
-    return (markers if _higher(address) else markers[::-1]).head(_MOST_MARKERS)
-
-
-def _markers(view: View, address: Address, folder: Folder) -> Component:
-    columns = {
-        "name": text_column("Gene", "feature", 1.5),
-        "effect": number_column("Effect size", ".2f"),
-        "mean_inside": number_column("Mean here", ".2f"),
-        "mean_outside": number_column("Mean elsewhere", ".2f", flex=1.3),
-    }
+    ranked = (table if higher else table[::-1]).head(_MOST_ROWS)
+    columns = {name: column for name, column in _COLUMNS.items() if name in table}
+    heading, units = genes.fold_words(view)
+    columns["log2_fold_change"] = number_column(heading, ".2f", minWidth=56)
     return card(
-        f"Markers of {folder.title}",
-        grid("gene-table", _ranked(view, address, folder).round(3), columns, options=_ONE_ROW),
-        hint(f"The effect size is Cohen's d against all other samples. {cautions.MARKERS}"),
+        title,
+        html.P(cautions.NO_MARKERS, className="notice warning") if few else None,
+        *controls,
+        grid("gene-table", ranked, columns, 9, options=_ONE_ROW),
+        hint(f"Click a gene to plot it. The effect size is Cohen's d. {units} {basis}"),
+        tools=direction,
     )
+
+
+def _groups(view: View) -> list[Any]:
+    """The controls that say what is compared with what."""
+    clinical, classes, folder = view.cohort.clinical, view.choices.classes, view.selected_samples
+    columns = [name for name, column in clinical.items() if 2 <= column.nunique() <= _MOST_CLASSES]
+    looks = {"clearable": True, "placeholder": "Choose a column", "disabled": not columns}
+    by = choice("view-by", "Or compare classes of", columns, classes and classes.column, **looks)
+    if classes:
+        return [by, *_two_classes(view, classes)]
+    if folder is None:
+        return [by]
+    sibling = view.sibling(folder)
+    others = [*filter(None, (sibling, view.versus)), *view.folders()]
+    titles = {
+        folder_key(*f.place): f.title + " (its sibling)" * (f == sibling)
+        for f in others
+        if not f.overlaps(folder)
+    }
+    chosen = view.versus and folder_key(*view.versus.place)
+    against = choice(
+        "view-with", "Against", titles, chosen, clearable=True, placeholder="All others"
+    )
+    return [html.Div([against, by], className="pair")]
+
+
+def _two_classes(view: View, classes: Classes) -> list[Component]:
+    names = {name: f"{name} ({size:,})" for name, size in classes_in(view, classes.column).items()}
+    pair = [
+        choice("view-class", None, names, classes.first, **aria(label="First class")),
+        choice("view-other", None, names, classes.second, **aria(label="Second class")),
+    ]
+    called = classes.from_expression
+    box = dmc.Checkbox(
+        id="view-called",
+        label="These classes were called from expression",
+        checked=seems_from_expression(classes.column) if called is None else called,
+        size="xs",
+    )
+    return [html.Div(pair, className="pair"), box]
 
 
 def _members(view: View, folder: Folder) -> Component:
-    table = pd.DataFrame(
-        {"feature": view.members(folder), "name": view.labels("features")[folder.positions]}
-    )
+    names, found = view.labels("features")[folder.positions], genes.cohesion(view, folder)
+    table = pd.DataFrame({"feature": view.members(folder), "name": names})
     columns = {"name": text_column("Gene", "name")}
     if not table["name"].equals(table["feature"]):
         columns["feature"] = text_column("Id", "feature")
-    return card(f"Genes of {folder.title}", grid("gene-table", table, columns, options=_ONE_ROW))
-
-
-def _plot(view: View, address: Address, gene: str | None) -> Component:
-    """One gene across the sample folders: at first the best marker, or a gene folder's mean."""
-    folder = view.selected
-    assert folder
-    if gene is None and folder.axis == "features":
-        title, start, stop = f"Mean of {folder.title}", folder.start, folder.stop
-    else:
-        start = view.ids("features").get_loc(
-            gene or _ranked(view, address, folder)["feature"].iloc[0]
-        )
-        title, stop = view.labels("features")[start], start + 1
-    figure = boxes(
-        genes.profile(view, start, stop), view.groups, view.selected, view.run.value_name
+    together = found and (
+        f"Their mean correlation is {found.correlation:z.2f}. Clustering unrelated genes could "
+        f"give up to {found.chance:.2f}."
     )
     return card(
-        title, graph("gene-boxes", figure), tools=hint("Click a gene in the table to plot it.")
+        f"Genes of {folder.title}",
+        hint(together),
+        grid("gene-table", table, columns, 8, options=_ONE_ROW),
     )

@@ -4,21 +4,26 @@ from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from treeorg_core.cohorts.roles import survival_problem
-from treeorg_core.errors import InputError
 from treeorg_core.views import cautions, outcomes
 from treeorg_core.views.view import View
-from treeorg_core.wording import counted, p_equals
+from treeorg_core.wording import counted
 
-from ...address import Address, in_browser, review_link, select_on_click
+from ...address import FOLDER_KEYS, Address, in_browser, review_link, select_on_click, watch
 from ...figures.histograms import histograms
 from ...figures.survival import survival_curves
 from ...views import Views
 from ...widgets import card, empty, graph, hint, pick_file
 
+_ARI = (
+    "Bars show each class's share of a folder, and numbers count samples. The adjusted Rand index "
+    "(ARI) is 1 for a perfect match and 0 by chance."
+)
+_CURVES = "Kaplan–Meier estimates with 95% bands. Ticks mark patients last seen without the event."
+
 
 def layout(views: Views, address: Address) -> Component:
     cards = [html.Div(id="histogram-card"), html.Div(id="survival-card")]
-    return html.Div([*cards, dcc.Store("charts")], className="halves")
+    return html.Div([*cards, dcc.Store("charts"), dcc.Store("charted")], id="overview")
 
 
 def register(app: Dash, views: Views) -> None:
@@ -32,7 +37,11 @@ def register(app: Dash, views: Views) -> None:
         Input("charts", "data"),
     )
 
-    @app.callback(Output("charts", "data"), Input("view", "data"))
+    @app.callback(
+        Output("charts", "data"),
+        watch(app, "charted", *FOLDER_KEYS, "horizon"),
+        prevent_initial_call=True,
+    )
     def show_charts(address: Address) -> tuple[Component, Component]:
         view = views.at(address)
         return _histogram_card(view, address), survival_card(view, address)
@@ -41,58 +50,45 @@ def register(app: Dash, views: Views) -> None:
 def _histogram_card(view: View, address: Address) -> Component:
     title, track = "Subtypes in each folder", view.label_track
     if track is None:
-        return card(
-            title,
-            lacking(view, address, "a column of subtypes or other labels", "each folder's make-up"),
-        )
-    unlabelled = int((track.codes < 0).sum())
+        wanted = "a column of subtypes or other labels", "each folder's make-up"
+        return card(title, lacking(view, address, *wanted))
+    # Against a single class, any folders would score 0.
+    match = outcomes.label_agreement(view) if (track.counts(slice(None)) > 0).sum() > 1 else None
+    said = (
+        [f"The folders match these {outcomes.match_in_words(match.ari)} (ARI {match.ari:z.2f})."]
+        if match
+        else []
+    )
+    if unlabelled := int((track.codes < 0).sum()):
+        said.append(f"{unlabelled:,} unlabelled left out.")
     return card(
         title,
-        graph("histograms", histograms(track, view.groups, view.selected_samples)),
-        hint(
-            "Bars show each class's share of the folder; numbers count samples. "
-            + (f"Left out: {counted(unlabelled, 'sample')} without a label." if unlabelled else "")
-        ),
+        graph("histograms", histograms(track, view.groups, view.chosen)),
+        hint(" ".join([*said, outcomes.agreement_caution(view)]), id="scores", title=_ARI),
         tools=_source(address, track.name),
     )
 
 
 def survival_card(view: View, address: Address) -> Component:
-    title, roles = "Survival in each folder", view.cohort.roles
+    title, roles, horizon = "Survival in each folder", view.cohort.roles, view.choices.horizon
     if not outcomes.has_survival(view):
         wanted = "follow-up times and events", "Kaplan–Meier curves"
         return card(title, lacking(view, address, *wanted, survival_problem(view.cohort)))
-    cut_off = f", cut off at {view.choices.horizon:g}" if view.choices.horizon else ""
-    curves = outcomes.curves(view)
+    curves, endpoint = outcomes.curves(view), outcomes.endpoint_name(view.cohort)
+    left_out = len(view.ids("samples")) - len(outcomes.survival(view))
+    said = [f"{outcomes.log_rank_verdict(view)}.", outcomes.curve_caution(view)]
+    said += [f"Cut off at {horizon:g}."] if horizon else []
+    said += [
+        f"Without {counted(left_out, 'sample')} that lack follow-up or repeat a patient."
+    ] * bool(left_out)
     return card(
         title,
         graph(
-            "survival",
-            survival_curves(
-                curves, roles.time_unit, view.selected_samples, outcomes.endpoint_name(view.cohort)
-            ),
+            "survival", survival_curves(curves, roles.time_unit, view.chosen, endpoint), grows=True
         ),
-        hint(f"Kaplan–Meier estimates with 95% bands; ticks mark censoring. {_verdict(view)}"),
-        _left_out(view),
-        tools=_source(address, f"{roles.time}, {roles.event}{cut_off}"),
+        hint(" ".join(filter(None, said)), id="log-rank", title=f"{_CURVES} {cautions.MANY_CUTS}"),
+        tools=_source(address, f"{roles.time}, {roles.event}"),
     )
-
-
-def _verdict(view: View) -> str:
-    try:
-        test = outcomes.log_rank(view)
-    except InputError as reason:
-        return str(reason)
-    lone = f", without {counted(test.lone, 'folder')} of one patient" if test.lone else ""
-    return f"Log-rank {p_equals(test.p)}{lone}. {cautions.MANY_CUTS}"
-
-
-def _left_out(view: View) -> Component | None:
-    followed = {folder: curve.n for folder, curve in outcomes.curves(view).items()}
-    counts = {folder.number: folder.size - followed.get(folder, 0) for folder in view.folders()}
-    parts = [f"{count:,} in folder {number}" for number, count in counts.items() if count]
-    reason = "Left out, for lack of follow-up or as a patient's further sample"
-    return hint(f"{reason}: {', '.join(parts)}.") if parts else None
 
 
 def lacking(
@@ -107,7 +103,8 @@ def lacking(
 
 
 def _source(address: Address, columns: str) -> Component:
-    return hint([f"{columns} · ", _review_link(address, "change")])
+    words = f"From {columns}. Choose other columns."
+    return html.A(columns, href=review_link(address), title=words, className="source")
 
 
 def _review_link(address: Address, text: str) -> Component:

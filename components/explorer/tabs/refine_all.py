@@ -31,7 +31,8 @@ def layout(views: Views, address: Address) -> Component:
     view = views.at(address)
     if view.run.plan.branches:
         whole = html.A(
-            "Go there", href=link(run=views.workspace.lineage(address["run"])[0].id, tab="refine")
+            "Go there",
+            href=link(run=views.workspace.lineage(address["run"])[0].id, tab="more", more="refine"),
         )
         return card(_TITLE, empty("All folders are refined at once from “All samples”.", whole))
     return html.Div([_form(view), _coherence_card(view.run.refinement)], className="halves")
@@ -60,7 +61,10 @@ def register(app: Dash, views: Views) -> None:
             levels = zip(AXES, (samples, genes), strict=True)
             cuts = {axis: int(level) for axis, level in levels if what in (axis, "both")}
             run = derived_runs.start_refine_all(workspace, address["run"], cuts)
-        go(link(run=run, k=k, gk=gk, tab="refine"))
+        # The refined folders are those to split next.
+        if what != "classes":
+            k, gk = cuts.get("samples", k), cuts.get("features", gk)
+        go(link(run=run, k=k, gk=gk, tab="more", more="refine"))
 
 
 def _form(view: View) -> Component:
@@ -115,7 +119,7 @@ def _level(view: View, axis: Axis) -> Component:
 
 
 def _coherence_card(refinement: Refinement | None) -> Component:
-    title = "Coherence before and after"
+    title = "What refining changed"
     if refinement is None:
         return card(title, empty("A refined run shows here how much smoother it became."))
     before = refinement.coherence_before
@@ -133,9 +137,12 @@ def _coherence_card(refinement: Refinement | None) -> Component:
         downloads.append(dmc.Button(label, variant="light", size="xs", **file))
     if len(refinement.axes) > 1:
         rows.append(_row("Both merged trees", refinement.organization.coherence, before))
-    head = html.Thead(html.Tr([html.Th(text) for text in ("Trees", "Coherence", "Change")]))
+    head = html.Thead(
+        html.Tr([html.Th(text) for text in ("Trees", "Roughness (coherence)", "Change")])
+    )
     return card(
         title,
+        html.P(_in_a_sentence(refinement)),
         html.Table([head, html.Tbody(rows)], id="coherences"),
         hint(
             "Lower is smoother. A local tree is fitted to its own folder, so part of its gain is "
@@ -143,6 +150,13 @@ def _coherence_card(refinement: Refinement | None) -> Component:
         ),
         html.Div(downloads, className="row"),
     )
+
+
+def _in_a_sentence(refinement: Refinement) -> str:
+    change = refinement.organization.coherence / refinement.coherence_before - 1
+    smoother = f"{abs(change):.1%} {'smoother' if change < 0 else 'rougher'}"
+    effect = "is about as smooth as before" if abs(change) < 0.005 else f"became {smoother}"
+    return f"The refined folders keep their members, with new branches. The heatmap {effect}."
 
 
 def _row(trees: str, value: float, before: float | None) -> Component:

@@ -22,7 +22,7 @@ _TITLE = "A second cohort"
 
 def layout(views: Views, address: Address) -> Component:
     if len(lineage := views.workspace.lineage(address["run"])) > 1:
-        whole = html.A("Go there", href=link(run=lineage[0].id, tab="second"))
+        whole = html.A("Go there", href=link(run=lineage[0].id, tab="more", more="second"))
         return card(_TITLE, empty("A second cohort is set beside “All samples”.", whole))
     return html.Div([html.Div(id="second-form"), side_by_side.layout()], className="stack")
 
@@ -50,8 +50,9 @@ def register(app: Dash, views: Views) -> None:
             workspace.revise_cohort(chosen, add_clinical=uploads)
             refresh()
 
-    @on_click(app, "place", State("view-second", "value"), State("other-platform", "checked"))
-    def place(address: Address, cohort: str, other_platform: bool) -> None:
+    @on_click(app, "place", State("view-second", "value"), State("platform", "value"))
+    def place(address: Address, cohort: str, platform: str) -> None:
+        other_platform = {"same": False, "other": True}.get(platform)
         job = follow_ups.start_insertion(workspace, address["run"], cohort, other_platform)
         refresh(placed=job)
 
@@ -73,7 +74,7 @@ def _form(views: Views, address: Address) -> Component:
     tools = [pick_file("second-matrix", "Upload a matrix")]
     if others:
         names = {each.id: f"{each.name} · {when(each.created)}" for each in others.values()}
-        looks = {"w": 320, "placeholder": "Choose one you have", **aria(label="Second cohort")}
+        looks = {"w": 240, "placeholder": "Choose one you have", **aria(label="Second cohort")}
         tools.insert(0, choice("view-second", None, names, chosen and chosen.id, **looks))
     if chosen:
         body = _about(views, address, chosen)
@@ -117,15 +118,14 @@ def _about(views: Views, address: Address, record: CohortRecord) -> list[Compone
 
 
 def _placing(samples: int, kept: dict[str, str]) -> Component:
-    platform = dmc.Checkbox(
-        id="other-platform",
-        label="It was measured on another platform, or normalised differently",
-        description=f"It is then scaled by itself, which needs {MIN_SAMPLES_TO_SCALE} samples.",
-        checked=False,
-        disabled=samples < MIN_SAMPLES_TO_SCALE,
-        size="xs",
-        **kept,
+    platforms = {"automatic": "Automatic: judge by its values", "same": "The same as this run's"}
+    if samples >= MIN_SAMPLES_TO_SCALE:
+        platforms["other"] = "Another platform or normalisation"
+    about = (
+        f"A cohort from another platform is scaled by itself, which needs {MIN_SAMPLES_TO_SCALE} "
+        "samples."
     )
+    platform = choice("platform", "Platform", platforms, "automatic", description=about, **kept)
     return _action(
         dmc.Button("Place its samples in these folders", id="place", size="xs"),
         "Each new sample joins the folder of the samples most like it. This run does not change.",

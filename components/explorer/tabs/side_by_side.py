@@ -1,16 +1,15 @@
 """The run's histograms and curves beside those of a cohort that was placed in its folders."""
 
 import dash_mantine_components as dmc
-import pandas as pd
 from dash import Dash, Input, Output, dcc, html, set_props
 from dash.development.base_component import Component
 
 from treeorg_core.export.tables import table_text
-from treeorg_core.organization.insertion_result import fits_poorly
+from treeorg_core.organization.insertion_result import Insertion, fits_poorly
 from treeorg_core.views import outcomes
 from treeorg_core.views.tracks import Track
 from treeorg_core.views.view import View
-from treeorg_core.wording import counted, p_equals
+from treeorg_core.wording import counted
 from treeorg_core.workspace import follow_ups
 from treeorg_core.workspace.records import JobRecord
 
@@ -21,6 +20,7 @@ from ...job_panel import cancel_button, live_progress
 from ...views import Views
 from ...widgets import aria, bullets, card, choice, empty, graph, hint, problem
 
+_PLATFORMS = {None: "", False: " (same platform)", True: " (another platform)"}
 _TITLE = "Placed in these folders"
 
 
@@ -72,7 +72,7 @@ def _content(views: Views, address: Address, job: JobRecord) -> list[Component]:
     sides = [("first", "this run", ours), ("second", name, theirs)]
     notes = html.Details([html.Summary("How it was done"), bullets(insertion.notes)])
     return [
-        card(_TITLE, *_summary(name, theirs, insertion.samples), notes, tools=tools),
+        card(_TITLE, *_summary(name, theirs, insertion), notes, tools=tools),
         html.Div([html.Div(_histograms(*s, ours.label_track)) for s in sides], className="halves"),
         html.Div([html.Div(_curves(*side)) for side in sides], className="halves"),
     ]
@@ -80,7 +80,7 @@ def _content(views: Views, address: Address, job: JobRecord) -> list[Component]:
 
 def _tools(views: Views, address: Address, job: JobRecord) -> Component:
     names = {
-        each.id: f"{each.details['name']}{' (another platform)' * each.details['other_platform']}"
+        each.id: f"{each.details['name']}{_PLATFORMS[each.details['other_platform']]}"
         for each in views.workspace.jobs_of(address["run"], "insert")
     }
     tools = [dmc.Button("Remove", id="remove-placed", variant="subtle", size="xs")]
@@ -92,16 +92,19 @@ def _tools(views: Views, address: Address, job: JobRecord) -> Component:
     return html.Div(tools, className="row")
 
 
-def _summary(name: str, view: View, samples: pd.DataFrame) -> list[Component]:
+def _summary(name: str, view: View, insertion: Insertion) -> list[Component]:
+    samples = insertion.samples
     counts = ", ".join(f"{f.size:,} in folder {f.number}" for f in view.folders() if f.size)
     parts: list[Component] = [html.P(f"{counted(len(samples), 'sample')} of {name}: {counts}.")]
     far = counted(int(samples["far"].sum()), "sample")
     text = f"Unlike anything in this run, and so doubtfully placed: {far}, marked in the download."
+    if insertion.warning:
+        title = "Scaled by itself" if insertion.other_platform else "On another scale"
+        parts.append(problem(title, insertion.warning, colour="orange"))
     if fits_poorly(samples):
-        advice = (
-            "Check that both cohorts are of one tissue. If their platform or normalisation "
-            "differs, place the samples with that box ticked."
-        )
+        advice = "Check that both cohorts are of one tissue."
+        if not (insertion.other_platform or insertion.warning):
+            advice += " If their platform or normalisation differs, say so under Platform."
         parts.append(problem("These folders fit poorly", f"{text} {advice}", colour="orange"))
     elif samples["far"].any():
         parts.append(html.P(f"{text} Chance alone marks up to 2 in 100."))
@@ -112,18 +115,19 @@ def _histograms(key: str, name: str, view: View, like: Track | None) -> Componen
     title, track, match = f"Subtypes in {name}", view.label_track, outcomes.label_agreement(view)
     if track is None:
         return card(title, empty("This cohort has no column of subtypes or other labels."))
-    figure = histograms(track.like(like), view.groups, view.selected_samples)
+    figure = histograms(track.like(like), view.groups, view.chosen)
     ari = f"ARI {match.ari:.2f} · " if match else ""
-    return card(title, graph(f"{key}-histograms", figure), tools=hint(ari + track.name))
+    caution = hint(outcomes.agreement_caution(view))
+    return card(title, graph(f"{key}-histograms", figure), caution, tools=hint(ari + track.name))
 
 
 def _curves(key: str, name: str, view: View) -> Component:
-    title, roles, scores = f"Survival in {name}", view.cohort.roles, outcomes.scores(view)
+    title, roles = f"Survival in {name}", view.cohort.roles
     if not (curves := outcomes.curves(view)):
         return card(title, empty("This cohort has no follow-up times and events."))
-    test = f"Log-rank {p_equals(scores['logrank_p'])} · " if "logrank_p" in scores else ""
     return card(
         title,
-        graph(f"{key}-curves", survival_curves(curves, roles.time_unit, view.selected_samples)),
-        tools=hint(f"{test}{roles.time}, {roles.event}"),
+        graph(f"{key}-curves", survival_curves(curves, roles.time_unit, view.chosen)),
+        hint(f"{outcomes.log_rank_verdict(view)}. {outcomes.curve_caution(view)}"),
+        tools=hint(f"{roles.time}, {roles.event}"),
     )

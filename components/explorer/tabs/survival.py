@@ -17,7 +17,6 @@ from ...address import Address, bind, refresh
 from ...review.clinical import changed_roles, endpoint_choice
 from ...views import Views
 from ...widgets import bullets, card, choice, grid, hint, number_column, p_column, text_column
-from ..keys import chooser
 from .overview import survival_card
 
 _AGAINST = {"rest": "All other samples", "sibling": "Its sibling in the tree"}
@@ -52,13 +51,12 @@ def layout(views: Views, address: Address) -> Component:
         card("Endpoint", html.Div(settings, className="pair")),
         card(
             "Hazard ratio",
-            html.Div(id="hazard-chooser"),
             html.Div(comparison, className="pair"),
             html.Div(id="hazard", role="status"),
         ),
     ]
     top = html.Div(
-        [html.Div(id="tested-curves"), html.Div(right, className="stack")], className="halves"
+        [html.Div(right, className="stack"), html.Div(id="tested-curves")], className="halves"
     )
     return html.Div([top, html.Div(id="survival-tables", className="halves")], className="stack")
 
@@ -79,13 +77,12 @@ def register(app: Dash, views: Views) -> None:
     @app.callback(
         Output("tested-curves", "children"),
         Output("survival-tables", "children"),
-        Output("hazard-chooser", "children"),
         Input("view", "data"),
     )
     def show_tests(address: Address) -> tuple[Any, ...]:
         view = views.at(address)
         tables = [_medians(view), _pairs(view)] if outcomes.has_survival(view) else []
-        return survival_card(view, address), tables, chooser(view, "samples")
+        return [survival_card(view, address), hint(cautions.MANY_CUTS)], tables
 
     @app.callback(
         Output("hazard", "children"),
@@ -94,7 +91,7 @@ def register(app: Dash, views: Views) -> None:
     def show_hazard(address: Address) -> list[Component]:
         view = views.at(address)
         if view.selected_samples is None:
-            return [hint("Choose a folder of samples.")]
+            return [hint("Select a folder of samples.")]
         try:
             fit = outcomes.folder_hazard(view, view.selected_samples.node)
         except InputError as reason:
@@ -102,10 +99,16 @@ def register(app: Dash, views: Views) -> None:
         interval = f" (95% interval {fit.lower:.2f} to {fit.upper:.2f}), {p_equals(fit.p)}"
         basis = (
             f"Cox regression on {counted(fit.n, 'patient')} with {counted(fit.events, 'event')}, "
-            f"{outcomes.hazard_model(view)}."
+            f"{outcomes.hazard_model(view)}; {fit.test} interval and p."
         )
         return [
-            html.P([html.B(f"{fit.ratio:.2f}", className="figure"), interval]),
+            html.P(
+                [
+                    f"{view.selected_samples.title}: ",
+                    html.B(f"{fit.ratio:.2f}", className="figure"),
+                    interval,
+                ]
+            ),
             hint(f"Above 1, events come sooner in this folder. {basis}"),
             bullets(list(fit.cautions)),
         ]
@@ -128,7 +131,8 @@ def _medians(view: View) -> Component:
         "median": number_column(f"Median ({unit})" if unit else "Median", ",.1f", flex=1.6),
     }
     table = grid("median-table", pd.DataFrame(rows, columns=list(columns)), columns)
-    return card("Median survival", table, hint("A dash means that the curve never falls to 50%."))
+    dash = "A dash means that the curve never falls to 50%."
+    return card("Median survival", table, hint(f"{dash} {outcomes.curve_caution(view)}"))
 
 
 def _pairs(view: View) -> Component:
@@ -137,6 +141,7 @@ def _pairs(view: View) -> Component:
         "second": text_column("Against", "second", 1),
         "p": p_column("p"),
         "q": p_column("q"),
+        "test": text_column("Test", "test", 1.4),
     }
     table = grid("pair-table", outcomes.pairwise_log_rank(view).sort_values("p"), columns)
     return card("Log-rank test of each pair", table, hint(cautions.PAIRWISE))

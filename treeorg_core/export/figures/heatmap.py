@@ -9,9 +9,9 @@ from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
 from ...organization.settings import AXES, NOUNS, Axis
-from ...views import colours
+from ...views import colours, heatmap
 from ...views.folders import Folder
-from ...views.tiles import Blocks, spread
+from ...views.tiles import Blocks
 from ...views.tracks import Track
 from ...views.view import View
 from ...wording import counted
@@ -50,16 +50,16 @@ def write_heatmap(
 class _Heatmap:
     def __init__(self, view: View, kind: Format, most_blocks: int | None) -> None:
         self.view = view
-        ranges = {axis: view.in_view(axis) for axis in AXES}
-        self.low = {axis: int(low) for axis, (low, _) in ranges.items()}
-        self.high = {axis: math.ceil(high) for axis, (_, high) in ranges.items()}
+        self.sides = {axis: heatmap.side(view, axis) for axis in AXES}
+        self.low = {axis: int(side.low) for axis, side in self.sides.items()}
+        self.high = {axis: math.ceil(side.high) for axis, side in self.sides.items()}
         self.n = {axis: self.high[axis] - self.low[axis] for axis in AXES}
         self.left = _EDGE + _TREE["features"] + _BAR + _GAP
         self.top = _EDGE + _TREE["samples"] + _BAR + _GAP
         self.length: dict[Axis, float] = {"features": min(_CELLS_HEIGHT, 14 * self.n["features"])}
         self.length["samples"] = _WIDTH - _EDGE - self.left - self._room_for_names("features")
         self.bottom = self.top + self.length["features"]
-        self.below_tracks = self.bottom + len(view.tracks) * _TRACK + _GAP
+        self.below_tracks = self.bottom + len(self.sides["samples"].tracks) * _TRACK + _GAP
 
         densest = max(72 * self.n[axis] / self.length[axis] for axis in AXES)
         dpi = min(max(PRINT_DPI, math.ceil(densest) + 1), _MOST_DPI) if kind == "png" else 72
@@ -68,7 +68,7 @@ class _Heatmap:
             most = {axis: int(self.length[axis] * dpi / 72) for axis in AXES}
         self.blocks = {
             axis: Blocks.covering(
-                self.low[axis], self.high[axis], view.outline(axis).n, most_blocks or most[axis]
+                self.low[axis], self.high[axis], self.sides[axis].n, most_blocks or most[axis]
             )
             for axis in AXES
         }
@@ -79,7 +79,7 @@ class _Heatmap:
 
     def drawn(self) -> Sheet:
         self._cells()
-        for row, track in enumerate(self.view.tracks):
+        for row, track in enumerate(self.sides["samples"].tracks):
             self._track(track, self.bottom + _GAP + row * _TRACK)
         for axis in AXES:
             self._tree(axis)
@@ -93,9 +93,7 @@ class _Heatmap:
         return self.sheet
 
     def _cells(self) -> None:
-        share = self.view.cells().means(self.blocks["features"], self.blocks["samples"])
-        share = np.clip(share / self.view.colour_limit, -1, 1)
-        shades = ((share + 1) / 2 * (_SHADES - 1)).round().astype(np.uint8)
+        shades = heatmap.shades(self.view, self.blocks["features"], self.blocks["samples"], _SHADES)
         panel = self.sheet.panel(
             self.left, self.top, self.length["samples"], self.length["features"]
         )
@@ -107,16 +105,17 @@ class _Heatmap:
     def _track(self, track: Track, top: float) -> None:
         palette = colours.rgb([colours.MISSING, *track.colours])
         panel = self.sheet.panel(self.left, top, self.length["samples"], _TRACK - 1)
-        self._picture(
-            panel, palette[track.in_blocks(self.blocks["samples"])[None] + 1], Blocks(0, 1, 1)
-        )
+        self._picture(panel, palette[track.in_blocks(self.blocks["samples"]) + 1], Blocks(0, 1, 1))
         label = fitted(track.name, self.left - 9)
         self.sheet.text(self.left - 5, top + (_TRACK - 1) / 2, label, ha="right")
 
     def _picture(self, panel: Axes, pixels: NDArray[np.uint8], rows: Blocks) -> None:
         height, width = pixels.shape[:2]
         columns = self.blocks["samples"]
-        right, bottom = columns.start + width * columns.size, rows.start + height * rows.size
+        right, bottom = (
+            columns.start + width * columns.size,
+            rows.start + height * rows.size if rows.stop > 1 else 1,
+        )
         extent = (columns.start, right, bottom, rows.start)
         for dimension, count in enumerate((height, width)):
             if 1 < count <= _LEAST_PIXELS // 2:
@@ -127,7 +126,9 @@ class _Heatmap:
         panel.set(xlim=(self.low["samples"], self.high["samples"]), ylim=(rows.stop, 0))
 
     def _tree(self, axis: Axis) -> None:
-        outline, folders = self.view.outline(axis), self.view.described(axis)
+        outline, folders = self.sides[axis].outline, self.sides[axis].bands
+        if outline is None:
+            return
         low, high = self.low[axis], self.high[axis]
         opened = {int(node) for node in outline.largest(low, high, _MOST_BRANCHES)}
         opened |= outline.above(self.view.choices.bounds[axis]) if folders else set()
@@ -159,7 +160,9 @@ class _Heatmap:
         x, y = box[0] + box[2] / 2, box[1] + box[3] / 2
         style = {"ha": "center", "weight": "bold", "color": colours.text_on(folder.colour)}
         along = 0 if folder.axis == "samples" else 90
-        wordings = [f"{folder.number}: {folder.name}"] * bool(folder.name) + [folder.number]
+        wordings = [f"{folder.number}: {folder.name}".lstrip(": ")] * bool(folder.name) + [
+            folder.number
+        ]
         if fitting := [text for text in wordings if width_of(text, bold=True) + 2 < length]:
             self.sheet.text(x, y, fitting[0], TEXT, rotation=along, **style)
         elif length > SMALL and width_of(folder.number, SMALL, bold=True) < _BAR:
@@ -168,10 +171,10 @@ class _Heatmap:
     def _names(self, axis: Axis) -> None:
         """Every name if they fit, or else the marked ones, each with a line to its place."""
         step, names = self.length[axis] / self.n[axis], self._legible_names(axis)
-        size, marks = self._name_size(axis), set(self.view.marks(axis))
+        size, marks = self._name_size(axis), set(self.sides[axis].marks)
         lead = 0 if len(names) == self.n[axis] else _LEADER
         exact = (np.array(list(names)) - self.low[axis] + 0.5) * step
-        spaced = spread(exact, size + 0.5, 0, self.length[axis]) if lead else exact
+        spaced = heatmap.spread(exact, size + 0.5, 0, self.length[axis]) if lead else exact
         right, below = self.left + self.length["samples"], self.below_tracks
         for (position, name), at, along in zip(names.items(), exact, spaced, strict=True):
             weight = "bold" if position in marks else "normal"
@@ -186,8 +189,8 @@ class _Heatmap:
                 self.sheet.line(line)
 
     def _colour_bar(self) -> None:
-        limit, left, width = self.view.colour_limit, _EDGE + 6, self.left - _EDGE - 18
-        name = fitted(self.view.value_name, width + 16, SMALL + 0.5)
+        limit, left, width = heatmap.colour_limit(self.view), _EDGE + 6, self.left - _EDGE - 18
+        name = fitted(heatmap.value_name(self.view), width + 16, SMALL + 0.5)
         self.sheet.text(left + width / 2, _EDGE + 16, name, SMALL + 0.5, ha="center")
         panel = self.sheet.panel(left, _EDGE + 22, width, 6)
         panel.imshow(self._palette()[None], aspect="auto", interpolation="none")
@@ -195,7 +198,7 @@ class _Heatmap:
             self.sheet.text(left + share * width, _EDGE + 34, label, SMALL, ha="center")
 
     def _extent(self) -> str:
-        wholes = {axis: self.view.outline(axis).n for axis in reversed(AXES)}
+        wholes = {axis: self.sides[axis].n for axis in reversed(AXES)}
         sizes = " × ".join(
             f"{self.n[axis]:,} of " * (self.n[axis] < n) + counted(n, NOUNS[axis])
             for axis, n in wholes.items()
@@ -208,10 +211,10 @@ class _Heatmap:
         return sizes + (f"; each cell is the mean of {' × '.join(means)}" if means else "")
 
     def _palette(self) -> NDArray[np.uint8]:
-        return colours.rgb(colours.ramp(self.view.colour_stops, _SHADES))
+        return colours.rgb(colours.ramp(heatmap.colour_stops(self.view), _SHADES))
 
     def _told_apart(self, axis: Axis) -> list[Folder]:
-        folders = self.view.described(axis)
+        folders = self.sides[axis].bands
         return [f for f in folders if f.start < self.high[axis] and f.stop > self.low[axis]]
 
     def _all_names_fit(self, axis: Axis) -> bool:
@@ -222,10 +225,10 @@ class _Heatmap:
         return min(SMALL, each) if self._all_names_fit(axis) else SMALL
 
     def _legible_names(self, axis: Axis) -> dict[int, str]:
-        size, names = self._name_size(axis), self.view.labels(axis)
+        size, names = self._name_size(axis), self.sides[axis].labels
         positions = list(range(self.low[axis], self.high[axis]))
         if not self._all_names_fit(axis):
-            marks = self.view.marks(axis)
+            marks = self.sides[axis].marks
             positions = marks[:: 1 + int(len(marks) * (size + 0.5) / self.length[axis])]
         return {at: fitted(names[at], _LONGEST_NAME, size) for at in positions}
 

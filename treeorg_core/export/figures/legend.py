@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from ...organization.settings import AXES
 from ...views import colours
+from ...views.heatmap import side
 from ...views.tracks import Track
 from ...views.view import View
 from .sheet import FAINT, Sheet, fitted, width_of
@@ -59,7 +61,9 @@ def _groups(view: View) -> list[tuple[str, list[_Key]]]:
         (heading, [_Key((f.colour,), _folder_label(f.number, f.name, f.size)) for f in folders])
         for heading, folders in (("Folders", view.described()), ("Gene folders", named_genes))
     ]
-    groups += [(track.name, _track_keys(track)) for track in view.tracks]
+    groups += [
+        (track.name, _track_keys(track)) for axis in AXES for track in side(view, axis).tracks
+    ]
     return [(heading, keys) for heading, keys in groups if keys]
 
 

@@ -6,11 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...analysis.survival import SurvivalCurve, time_ticks
-from ...errors import InputError
 from ...views import outcomes
 from ...views.folders import Folder
 from ...views.view import View
-from ...wording import p_equals
 from .sheet import Format, Sheet, fitted, render, width_of
 
 # In points.
@@ -29,7 +27,7 @@ _MOST_BANDS = 8
 
 
 def write_survival(view: View, stream: IO[bytes], kind: Format) -> None:
-    curves, verdict = outcomes.curves(view), _verdict(view)
+    curves, verdict = outcomes.curves(view), outcomes.log_rank_verdict(view)
     render(lambda: _drawn(view, curves, verdict), stream, kind)
 
 
@@ -90,10 +88,3 @@ def _label(axes: Axes, view: View, ticks: list[float]) -> None:
     axes.set_xticks(ticks, [f"{tick:,.10g}" for tick in ticks])
     axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0", "25", "50", "75", "100"])
     axes.spines[["top", "right"]].set_visible(False)
-
-
-def _verdict(view: View) -> str:
-    try:
-        return f"Log-rank {p_equals(outcomes.log_rank(view).p)}"
-    except InputError as error:
-        return str(error)

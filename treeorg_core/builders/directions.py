@@ -1,0 +1,66 @@
+"""Items as directions among the leading components of a metric's correlations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kernels.arrays import Floats
+from ..kernels.compiled import in_threads, spans
+from .metrics import Metric, evenly_spread
+
+_LANDMARKS = 2000
+_DIMENSIONS = 64
+_SPARE_DIMENSIONS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Components:
+    """Eigenvectors of the correlations, a row per item, with falling positive eigenvalues.
+
+    Both kinds of direction have length 1. Principal components, whose power of the eigenvalues
+    is 1/2, lie between them.
+    """
+
+    vectors: Floats
+    values: Floats
+
+    def fine(self) -> Floats:
+        """Directions in which small, tight groups count beside the main trends."""
+        return self._directions(3 / 8)
+
+    def coarse(self) -> Floats:
+        """Directions in which the main trends count most."""
+        return self._directions(5 / 8)
+
+    def _directions(self, power: float) -> Floats:
+        points = self.vectors * self.values**power
+        lengths = np.linalg.norm(points, axis=1, keepdims=True)
+        return np.ascontiguousarray(points / np.where(lengths > 0, lengths, 1), np.float32)
+
+
+def components(metric: Metric, seed: int) -> Components:
+    """Many items are placed by their correlations with landmarks, with no array of all pairs."""
+    n = metric.n_items
+    if n <= _LANDMARKS:
+        return components_of(metric.correlations(), seed)
+    landmarks = evenly_spread(n, _LANDMARKS)
+    among = components_of(metric.correlations_between(landmarks, landmarks), seed)
+    extension = among.vectors / among.values
+    parts = in_threads(
+        lambda span: metric.correlations_between(np.arange(*span), landmarks) @ extension,
+        spans(n, 256),
+    )
+    return Components(np.concatenate(parts), among.values)
+
+
+def components_of(correlations: Floats, seed: int) -> Components:
+    """From all pairs, by two rounds of subspace iteration."""
+    n = len(correlations)
+    shape = (n, min(_DIMENSIONS + _SPARE_DIMENSIONS, n))
+    basis: Floats = np.random.default_rng(seed).standard_normal(shape, np.float32)
+    for _ in range(2):
+        basis = np.linalg.qr(correlations @ basis)[0]
+    values, turns = np.linalg.eigh(basis.T @ (correlations @ basis))
+    values, turns = values[::-1], turns[:, ::-1]
+    kept = np.clip(np.count_nonzero(values > 1e-5 * values[0]), 1, _DIMENSIONS)
+    return Components(basis @ turns[:, :kept], np.maximum(values[:kept], 1e-12))

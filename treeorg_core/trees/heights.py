@@ -1,0 +1,63 @@
+"""Dendrogram heights from the variance that each split explains."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from ..kernels.arrays import Floats, Indices
+from ..kernels.compiled import in_threads, kernel, spans
+from .partition import PartitionTree
+
+_BLOCK_COLUMNS = 64
+# Tools that cut a dendrogram by height need every split at a height of its own.
+_TIE_BREAK = 1e-6
+
+
+def with_variance_heights(
+    tree: PartitionTree, items: Floats, *, standardise: bool = False
+) -> PartitionTree:
+    """The tree on the rows, each split at the square root of the share of variance it explains.
+
+    Splits of which a later one explains more than an earlier one get their mean share.
+    """
+    shares = isotonic_regression(split_shares(tree, items, standardise), increasing=False).x
+    return replace(tree, heights=np.sqrt(shares) + np.linspace(_TIE_BREAK, 0, tree.n_leaves)[:-1])
+
+
+def split_shares(tree: PartitionTree, items: Floats, standardise: bool = False) -> Floats:
+    """Each split's share of the sum of squares between the rows, as z-scores if asked."""
+    merges = tree.to_linkage()[:, :2].astype(np.int64)
+    centres, scales = np.zeros((len(items), 1)), np.ones((len(items), 1))
+    if standardise:
+        for start, stop in spans(len(items), _BLOCK_COLUMNS):
+            rows = items[start:stop].astype(np.float64)
+            centres[start:stop, 0], spreads = rows.mean(axis=1), rows.std(axis=1)
+            scales[start:stop, 0] = 1 / np.where(spreads > 0, spreads, np.inf)
+
+    def gains_in(span: tuple[int, int]) -> Floats:
+        block = np.subtract(items[:, slice(*span)], centres, order="C")
+        block *= scales
+        return _merge_costs(block, merges)
+
+    gains = np.sum(in_threads(gains_in, spans(items.shape[1], _BLOCK_COLUMNS)), axis=0)[::-1]
+    return np.asarray(gains / (gains.sum() or 1))
+
+
+@kernel
+def _merge_costs(means: Floats, merges: Indices) -> Floats:
+    """What each merge adds to the sum of squares. A node's mean overwrites its left child's."""
+    n = len(means)
+    row_of, sizes, costs = np.arange(2 * n - 1), np.ones(n), np.empty(n - 1)
+    for merge in range(n - 1):
+        a, b = row_of[merges[merge, 0]], row_of[merges[merge, 1]]
+        left, right, share = means[a], means[b], sizes[b] / (sizes[a] + sizes[b])
+        square = 0.0
+        for j in range(len(left)):
+            gap = right[j] - left[j]
+            square += gap * gap
+            left[j] += share * gap
+        costs[merge] = square * sizes[a] * share
+        row_of[n + merge] = a
+        sizes[a] += sizes[b]
+    return costs
