@@ -43,6 +43,7 @@ def cut_scores(
     counts = np.arange(2, max(2, min(_MOST_SCORED, tree.n_leaves // 2)) + 1)
     kept = _thinned(tree.n_leaves)
     cuts = [np.unique(np.searchsorted(kept, tree.bounds(int(k)))) for k in counts]
+    scores: Floats
     if axis == "samples":
         scores = _silhouettes(items, cuts) * _preference(counts, tree.n_leaves)
     else:
@@ -71,7 +72,8 @@ def _thinned(n: int) -> Indices:
 
 def _preference(counts: Indices, n: int) -> Floats:
     """The last factor offsets what any folders gain by being of two or three samples."""
-    return np.where(counts == 2, _WEIGHT_OF_TWO, 1) * counts**_FINER_POWER * (1 - counts / n)
+    of_two = np.where(counts == 2, _WEIGHT_OF_TWO, 1)
+    return np.asarray(of_two * counts**_FINER_POWER * (1 - counts / n))
 
 
 def _silhouettes(units: Floats, cuts: list[Indices]) -> Floats:
