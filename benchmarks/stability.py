@@ -22,8 +22,8 @@ def main() -> None:
     print("|---|---|---|---|---|---|")
     for preset in ("robust", "paper"):
         for samples, folders in ((40, 2), (90, 3), (150, 5)):
-            planted = min(scores(preset, samples, folders, 2, seed).min() for seed in SEEDS)
-            noise = [scores(preset, samples, folders, 0, seed).mean() for seed in SEEDS]
+            planted = min(np.nanmin(scores(preset, samples, folders, 2, seed)) for seed in SEEDS)
+            noise = [np.nanmean(scores(preset, samples, folders, 0, seed)) for seed in SEEDS]
             figures = f"{planted:.2f} | {np.mean(noise):.2f} | {max(noise):.2f}"
             print(f"| {preset} | {samples} | {folders} | {figures} |", flush=True)
 

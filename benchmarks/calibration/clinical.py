@@ -77,6 +77,7 @@ def _log_rank_rows(trials: int) -> Iterator[Row]:
         "20 against 200, 90% censored": partial(_log_rank, [20, 200], censoring=9),
         "30 who leave early against 200": partial(_log_rank, [30, 200], censoring=[10, 0.5]),
         "35 against 35": partial(_log_rank, [35, 35]),
+        "Three folders of 35": partial(_log_rank, [35] * 3),
         "120 against 1,000": partial(_log_rank, [120, 1000]),
         "Folders of 2, 150 and 150": partial(_log_rank, [2, 150, 150]),
         "Eight folders of 5": partial(_log_rank, [5] * 8),
@@ -125,7 +126,7 @@ def _hazard_rows(trials: int) -> Iterator[Row]:
     yield _planted("Hazard ratio", "20 at 3 times the hazard", lambda r: _fit(r, 20, 3).p, trials)
     few = trials // 5
     yield from _null("Its interval misses", "8 at 3 times, adjusted", _covers, few, [0.05])
-    for size in (5, 100):
+    for size in (20, 100):
         yield from _null(
             "Proportional hazards",
             f"{size} at twice the hazard, adjusted",

@@ -25,7 +25,8 @@ def test_one_folder_that_is_a_batch_is_named():
     batch = np.where(
         folders == 4, "odd", np.random.default_rng(0).choice(list("abcdefghijklmn"), 600)
     )
-    assert batch_warning(explored(folders, {"batch": batch})).message.startswith("Folder 5 follows")
+    message = batch_warning(explored(folders, {"batch": batch})).message
+    assert message.startswith("Folder 5 is 100% from one “batch” (“odd”), against 0% elsewhere.")
 
 
 @pytest.mark.parametrize(("samples", "batches"), [(12, 2), (40, 15), (600, 100)])

@@ -64,8 +64,8 @@ def test_any_branch_is_scored_in_the_nearest_cut_that_has_it(noise):
         k = min((k for k in cuts if node in cuts[k]), key=lambda k: abs(k - 5))
         folder = shown.branch("samples", node)
         expected = noise.replicates["samples"].overlap(folder.start, folder.stop, k)
-        assert noise.score(folder, 5) == expected
-        assert 0 < expected <= 1
+        np.testing.assert_equal(noise.score(folder, 5), expected)
+        assert 0 < expected <= 1 if folder.size >= 5 else np.isnan(expected)
 
 
 def test_it_is_stored_and_damage_is_told(noise, tmp_path):

@@ -1,6 +1,5 @@
 """Notice folders that follow how the samples were processed."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,20 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..cohorts.columns import name_words, value_text
+from ..cohorts.columns import is_technical, value_text
 from ..wording import quoted
 from .exact import Counts, Floats
 from .patient_draws import in_order_of_ids, one_of_each, patient_numbers, varies_within
 
-_TECHNICAL = re.compile(
-    r"\b((\w*batch|plate|site|cent(er|re)|lab|lane|flow ?cell|chip|slide|platform|instrument"
-    r"|sequencer|institution|hospital|study|cohort|data ?set|series|run|pool)(e?s|id)?"
-    r"|laboratory|tss|(scan|hybridi[sz]ation|processing|extraction|sequencing) date)\b"
-)
-_ANATOMICAL_SITE = re.compile(
-    r"\b(tumou?r|primary|metasta\w+|mets?|anatomic\w*|biopsy|body|disease|cancer|organ|icd|"
-    r"recurrence|relapse|resection|lesion|origin|tissue(?! source))\b"
-)
 _LEAST_OVERALL = 0.3
 _LEAST_FOR_ONE_FOLDER = 0.5
 _LEAST_GAP = 0.3
@@ -76,12 +66,7 @@ def batch_effect(
 
 def batch_columns(clinical: pd.DataFrame) -> list[str]:
     """The columns whose names say batch, plate, collection site or the like."""
-    return [name for name in clinical.columns if _is_technical(" ".join(name_words(str(name))))]
-
-
-def _is_technical(words: str) -> bool:
-    found = {match[0] for match in _TECHNICAL.finditer(words)}
-    return bool(found - {"site", "sites"} if _ANATOMICAL_SITE.search(words) else found)
+    return [name for name in clinical.columns if is_technical(name)]
 
 
 def _table(folders: Counts, batches: Counts, shape: tuple[int, ...]) -> Counts:

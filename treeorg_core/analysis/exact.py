@@ -76,7 +76,8 @@ def rank_sum_p(ranks: Floats, inside: NDArray[np.bool_]) -> float:
     powers = [spectrum[k * steps % length] * (-1) ** (k - 1) for k in range(1, size + 1)]
     subsets = [np.ones(len(steps), complex)]
     for k in range(1, size + 1):
-        subsets.append(sum(a * b for a, b in zip(powers, subsets[::-1], strict=False)) / k)
+        products = (a * b for a, b in zip(powers, subsets[::-1], strict=False))
+        subsets.append(np.asarray(sum(products)) / k)
     chances = np.fft.irfft(subsets[-1], length)
     return max(Tails.of(chances, int(scores[few].sum())).p, _ROUNDING_ERROR)
 

@@ -27,7 +27,7 @@ class HazardRatio:
     """A Cox hazard ratio with its 95% interval and p, from `n` patients with `events`.
 
     `test` says where the interval and p are from. A small `proportional_p` means that the ratio
-    changes over time; it is NaN if that cannot be tested.
+    changes over time; it is NaN if either side has fewer than 10 events.
     """
 
     ratio: float
@@ -72,13 +72,22 @@ def hazard_ratio(
             f"rough: {_EVENTS_PER_TERM} events a term are advised."
         )
     model = _fit(times, events, design, cautions)
-    if (drift := model.proportional_p()) < 0.05:
+    # With fewer events the test would raise a false alarm in one fit of seven.
+    fewest = int(min(events[sides].sum(), events[~sides].sum()))
+    drift = model.proportional_p() if fewest >= _EVENTS_PER_TERM else np.nan
+    if fewest < _EVENTS_PER_TERM:
+        cautions.append(
+            f"One side has only {counted(fewest, 'event')}: too few to tell whether the ratio "
+            "changes over time."
+        )
+    elif drift < 0.05:
         cautions.append(
             f"The ratio changes over time (test of proportional hazards, {p_equals(drift)}), so "
             "this is an average. Look at the curves, or set a time cut-off."
         )
     shares = model.shares(0)
-    large = is_large_group(float(sides.mean()), count, shares.sum(), shares @ (1 - shares))
+    expected, variance = float(shares.sum()), float(shares @ (1 - shares))
+    large = is_large_group(float(sides.mean()), count, expected, variance)
     low, high, p = _wald(model) if large else _exact(model, int(events[sides].sum()))
     ratio, lower, upper = np.exp([model.coefficients[-1], low, high]).tolist()
     test: Literal["Wald", "exact"] = "Wald" if large else "exact"

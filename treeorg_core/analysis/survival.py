@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal
+from zlib import crc32
 
 import numpy as np
 import pandas as pd
@@ -78,7 +79,7 @@ def kaplan_meier(time: ArrayLike, event: ArrayLike) -> SurvivalCurve:
     times, events = checked_survival(time, event)
     marks = np.union1d(0, times)
     at_risk, ended = _counts_at(marks, times, events)
-    survival = np.cumprod(1 - ended / at_risk)
+    survival = np.cumprod(1 - ended / at_risk, dtype=np.float64)
     with np.errstate(divide="ignore", invalid="ignore"):
         greenwood = np.cumsum(ended / at_risk / (at_risk - ended))
         spread = np.exp(Z_95 * np.nan_to_num(np.sqrt(greenwood) / -np.log(survival)))
@@ -145,7 +146,7 @@ class _RiskTable:
     ended: Counts
 
     def among(self, groups: Counts) -> "_RiskTable":
-        cells = np.ix_(groups, self.ended[groups].any(axis=0))
+        cells = groups[:, None], np.flatnonzero(self.ended[groups].any(axis=0))
         return _RiskTable(self.sizes[groups], self.at_risk[cells], self.ended[cells])
 
     def expected(self) -> Floats:
@@ -170,8 +171,13 @@ class _RiskTable:
         """Among those that are too small for chi-square."""
         events, shares = int(self.ended.sum()), self.sizes / self.sizes.sum()
         expected, variances = self.expected(), self.covariance().diagonal()
-        for group in np.argsort(self.sizes, kind="stable"):
+        # Equal sizes go by a checksum: as good as a lot, and blind to names and order.
+        lots = [crc32(row.tobytes()) for row in np.hstack([self.at_risk, self.ended])]
+        for group in np.lexsort(np.array([lots, self.sizes])):
             variance = variances[group]
+            # The errors of several middling groups add up.
+            if len(self.sizes) > 2 and 0 < variance < 25:
+                return int(group)
             if variance > 0 and not is_large_group(
                 shares[group], events, expected[group], variance
             ):

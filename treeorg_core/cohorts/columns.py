@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
@@ -10,6 +11,7 @@ from ..wording import listed, quoted
 
 _NOT_IN_KEYS = re.compile(r"[\W_]+")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
+SMALLEST_BATCH = 3
 _TECHNICAL = re.compile(
     r"\b((\w*batch|plate|site|cent(er|re)|lab|lane|flow ?cell|chip|slide|platform|instrument"
     r"|sequencer|institution|hospital|study|cohort|data ?set|series|run|pool)(e?s|id)?"
@@ -36,6 +38,18 @@ def is_technical(name: str) -> bool:
     words = " ".join(name_words(str(name)))
     found = {match[0] for match in _TECHNICAL.finditer(words)}
     return bool(found - {"site", "sites"} if _ANATOMICAL_SITE.search(words) else found)
+
+
+def batches_of(column: pd.Series) -> tuple[np.ndarray, int]:
+    """Each sample's batch from 0, and how many samples were pooled."""
+    own = column.map(column.value_counts()) >= SMALLEST_BATCH
+    batches = pd.factorize(column.where(own), use_na_sentinel=False)[0]
+    if batches.max() == 0 or own.mean() < 0.5:
+        raise InputError(
+            f"{quoted(column.name)} does not sort the samples into batches: that needs two or "
+            f"more, with most samples in one of at least {SMALLEST_BATCH}. Choose another column."
+        )
+    return batches, int((~own).sum())
 
 
 def category_text(column: pd.Series) -> pd.Series:

@@ -48,7 +48,7 @@ def one_sample_per_patient(clinical: pd.DataFrame) -> pd.Index:
 
 
 def patients_of(clinical: pd.DataFrame) -> pd.Series:
-    barcodes = [barcode_prefixes(sample) for sample in clinical.index]
+    barcodes = [barcode_prefixes(str(sample)) for sample in clinical.index]
     if not all(barcodes):
         for name in filter(is_patient_column, clinical.columns):
             patients = category_text(clinical[name])
@@ -61,7 +61,7 @@ def patients_of(clinical: pd.DataFrame) -> pd.Series:
 def _ranks(clinical: pd.DataFrame) -> list[int]:
     columns = [name for name in clinical.columns if describes_sample_type(name)]
     kinds = clinical[columns].astype(str).to_numpy()
-    return [primary_rank(s, " ".join(k)) for s, k in zip(clinical.index, kinds, strict=True)]
+    return [primary_rank(str(s), " ".join(k)) for s, k in zip(clinical.index, kinds, strict=True)]
 
 
 def primary_rank(sample: str, kind: str) -> int:

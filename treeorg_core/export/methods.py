@@ -244,7 +244,8 @@ def _survival_tests(view: View) -> Iterator[str]:
             "and its mid-p pooled with the chi-square of the others as one degree of freedom."
         )
     yield f"Hazard ratios are from Cox models of each folder {outcomes.hazard_model(view)}."
-    fitted = {*outcomes.hazard_ratios(view)["test"].dropna()}
+    hazards = outcomes.hazard_ratios(view)
+    fitted = {*hazards["test"].dropna()}
     kinds = {
         "Wald": "Wald’s",
         "exact": "exact, given the risk sets, where a folder was small or events were few",
@@ -253,7 +254,12 @@ def _survival_tests(view: View) -> Iterator[str]:
         yield (
             "Their intervals and p-values are "
             + ", or ".join(words for test, words in kinds.items() if test in fitted)
-            + "; proportional hazards were checked by the score test of Grambsch and Therneau."
+            + "."
+        )
+    if hazards["proportional_p"].notna().any():
+        yield (
+            "Where both sides had 10 events, proportional hazards were checked by the score test "
+            "of Grambsch and Therneau, on the Kaplan–Meier scale."
         )
 
 

@@ -6,17 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ..cohorts.cohort import Cohort
-from ..cohorts.columns import find_column
+from ..cohorts.columns import SMALLEST_BATCH, batches_of, find_column
 from ..cohorts.options import Preset
 from ..cohorts.preparation import LogSteps
-from ..errors import InputError
 from ..wording import counted, quoted
 from .canonical import canonical_order
 from .inputs import as_table
 from .result import Organization
 from .settings import PRESETS, Settings, check_choice
-
-_SMALLEST_BATCH = 3
 
 
 def centre_within_batches(
@@ -40,7 +37,7 @@ def centre_within_batches(
     if pooled:
         note += (
             f" One of them pools {counted(pooled, 'sample')} with no batch, or in a batch of "
-            f"fewer than {_SMALLEST_BATCH}."
+            f"fewer than {SMALLEST_BATCH}."
         )
     return replace(
         cohort,
@@ -60,18 +57,6 @@ def on_record(result: Organization, cohort: Cohort, centred: Cohort) -> Organiza
     preparation = result.preparation and replace(result.preparation, **steps.record())
     notes = [*centred.notes[len(cohort.notes) :], *result.notes]
     return replace(result, preparation=preparation, notes=notes)
-
-
-def batches_of(column: pd.Series) -> tuple[np.ndarray, int]:
-    """Each sample's batch from 0, and how many samples were pooled."""
-    own = column.map(column.value_counts()) >= _SMALLEST_BATCH
-    batches = pd.factorize(column.where(own), use_na_sentinel=False)[0]
-    if batches.max() == 0 or own.mean() < 0.5:
-        raise InputError(
-            f"{quoted(column.name)} does not sort the samples into batches: that needs two or "
-            f"more, with most samples in one of at least {_SMALLEST_BATCH}. Choose another column."
-        )
-    return batches, int((~own).sum())
 
 
 def _log_steps(cohort: Cohort, preset: Preset) -> LogSteps:

@@ -12,9 +12,9 @@ import pandas as pd
 from ..analysis.evidence import Evidence, weigh_splits
 from ..analysis.markers import with_gaps_filled
 from ..cohorts.cohort import Cohort
+from ..cohorts.columns import batches_of
 from ..cohorts.normalised import Normalised
 from ..cohorts.preparation import Preparation
-from ..organization.batch_centring import batches_of
 from ..organization.refinement_result import RefinedAxis, Refinement
 from ..organization.result import Organization
 from ..organization.settings import AXES, Axis

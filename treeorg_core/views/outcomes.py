@@ -24,7 +24,7 @@ FEWEST_FOR_A_CURVE = 10
 _LOG_RANK_TESTS = {
     "chi-square": "chi-square",
     "exact": "exact test",
-    "mid-p": "exact mid-p for small folders",
+    "mid-p": "pooled exact mid-p",
 }
 
 

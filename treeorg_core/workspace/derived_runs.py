@@ -5,10 +5,9 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from ..cohorts.columns import find_column
+from ..cohorts.columns import batches_of, find_column
 from ..cohorts.selection import kept_samples
 from ..errors import InputError
-from ..organization.batch_centring import batches_of
 from ..organization.refinement_result import classes_of
 from ..organization.settings import MAX_DENSE_ITEMS, Axis
 from ..runs.plan import Plan, RefineAll, RefineWithin, merged_back

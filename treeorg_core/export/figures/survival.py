@@ -6,16 +6,18 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...analysis.survival import SurvivalCurve, time_ticks
+from ...errors import InputError
 from ...views import outcomes
 from ...views.folders import Folder
 from ...views.view import View
+from ...wording import p_equals
 from .sheet import Format, Sheet, fitted, render, width_of
 
 # In points.
 _PLOT_WIDTH = 236.0
 _PLOT_HEIGHT = 160.0
 _EDGE = 6.0
-_ABOVE = 16.0
+_ABOVE = 26.0
 _AXIS = 38.0
 _ROW = 10.0
 _KEY = 10.0
@@ -27,11 +29,11 @@ _MOST_BANDS = 8
 
 
 def write_survival(view: View, stream: IO[bytes], kind: Format) -> None:
-    curves, verdict = outcomes.curves(view), outcomes.log_rank_verdict(view)
+    curves, verdict = outcomes.curves(view), _verdict(view)
     render(lambda: _drawn(view, curves, verdict), stream, kind)
 
 
-def _drawn(view: View, curves: dict[Folder, SurvivalCurve], verdict: str) -> Sheet:
+def _drawn(view: View, curves: dict[Folder, SurvivalCurve], verdict: list[str]) -> Sheet:
     titles = [fitted(folder.title, _LONGEST_TITLE) for folder in curves]
     left = _EDGE + max(_KEY + 4 + max(map(width_of, titles)) + 6, 54)
     table = _ABOVE + _PLOT_HEIGHT + _AXIS
@@ -45,7 +47,8 @@ def _drawn(view: View, curves: dict[Folder, SurvivalCurve], verdict: str) -> She
         _curve(axes, curve, folder.colour, last, band=len(curves) <= _MOST_BANDS)
     axes.set(xlim=(low, high), ylim=(0, 1.02))
     _label(axes, view, ticks)
-    sheet.text(left + _PLOT_WIDTH, _ABOVE / 2, verdict, ha="right")
+    for row, line in enumerate(verdict):
+        sheet.text(left + _PLOT_WIDTH, 8 + row * _ROW, line, ha="right")
 
     sheet.text(_EDGE, table - _ROW / 2, "Number at risk", weight="bold")
     for row, (folder, title) in enumerate(zip(curves, titles, strict=True)):
@@ -88,3 +91,11 @@ def _label(axes: Axes, view: View, ticks: list[float]) -> None:
     axes.set_xticks(ticks, [f"{tick:,.10g}" for tick in ticks])
     axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0", "25", "50", "75", "100"])
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def _verdict(view: View) -> list[str]:
+    try:
+        test = outcomes.log_rank(view)
+    except InputError as error:
+        return [str(error)]
+    return [f"Log-rank {p_equals(test.p)}", f"({outcomes.log_rank_method(test)})"]
