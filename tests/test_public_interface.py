@@ -2,7 +2,6 @@
 
 import json
 
-import lifelines  # noqa: F401  Else the app imports it in a thread, while later tests run.
 import pytest
 
 from app import create_app

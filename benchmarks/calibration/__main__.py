@@ -3,10 +3,10 @@
 from argparse import ArgumentParser
 from itertools import groupby
 
-from . import clinical
+from . import clinical, genes
 from .rows import Row
 
-PARTS = (clinical,)
+PARTS = (clinical, genes)
 
 
 def line(rows: list[Row]) -> str:

@@ -51,15 +51,15 @@ def test_only_clear_markers_go_to_enrichment():
     values.loc[["g1", "g2", "g3", "g4", "g5"]] += np.outer([1, 3, 0.2, -2, -4], SUBTYPES == 0)
     shown = explore(values)
     folder = shown.folders("samples")[0]
-    assert clearest(genes.markers(shown, folder), higher=True) == ["g2", "g1"]
-    assert clearest(genes.markers(shown, folder), higher=False) == ["g5", "g4"]
+    assert clearest(genes.markers(shown, folder), higher=True)["feature"].tolist() == ["g2", "g1"]
+    assert clearest(genes.markers(shown, folder), higher=False)["feature"].tolist() == ["g5", "g4"]
 
 
-def test_a_profile_is_the_mean_of_its_genes_in_leaf_order():
+def test_a_profile_is_the_centred_mean_of_its_genes_in_leaf_order():
     shown = explore()
     folder = shown.folders("features")[2]
     expected = VALUES[MODULES == 2].mean()[shown.ids("samples")]
-    np.testing.assert_allclose(genes.profile(shown, folder.start, folder.stop), expected, atol=1e-6)
+    np.testing.assert_allclose(genes.profile(shown, folder), expected - expected.mean(), atol=1e-6)
 
 
 def test_one_folder_has_no_markers():

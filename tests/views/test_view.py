@@ -12,7 +12,7 @@ from treeorg_core.cohorts.example import simulated_cohort
 from treeorg_core.runs.plan import Branch
 from treeorg_core.views import outcomes
 from treeorg_core.views.colours import TWO_CLASSES
-from treeorg_core.views.tiles import Blocks, Overview, save_overview
+from treeorg_core.views.tiles import Blocks, Cells, Overview, save_overview
 from treeorg_core.views.tracks import default_tracks, make_track
 
 from ..explored import view_of
@@ -73,12 +73,17 @@ def test_a_walk_is_one_line_of_right_angles_that_reaches_every_leaf(shown):
     }
 
 
-def test_block_means_equal_naive_means_with_or_without_the_stored_overview(tmp_path):
+@pytest.mark.parametrize("centred", [False, True])
+def test_block_means_equal_naive_means_with_or_without_the_stored_overview(centred, tmp_path):
     rng = np.random.default_rng(0)
-    result = tc.organize(rng.normal(size=(23, 8107)), iterations=1)
+    values = rng.normal(size=(23, 8107)) + rng.normal(size=(23, 1))
+    result = tc.organize(values, iterations=1)
     save_overview(result, tmp_path)
-    assert len(list(tmp_path.iterdir())) == 2
-    ordered = result.values.to_numpy()[result.feature_tree.order][:, result.sample_tree.order]
+    assert len(list(tmp_path.iterdir())) == 4
+    given = values[result.values.index]
+    shown = given - given.mean(axis=1)[:, None] if centred else result.values.to_numpy()
+    cells = Cells.of(result, centred)
+    ordered = shown[result.feature_tree.order][:, result.sample_tree.order]
     for low, high, most in [(0, 8107, 100), (0, 8107, 700), (33.5, 900, 90), (8090.2, 8107, 50)]:
         rows, columns = Blocks.covering(2.5, 23, 23, 7), Blocks.covering(low, high, 8107, most)
         assert columns.start <= low < high <= columns.stop
@@ -86,15 +91,16 @@ def test_block_means_equal_naive_means_with_or_without_the_stored_overview(tmp_p
             [ordered[a:b, c:d].mean() for c, d in pairwise(columns.edges)]
             for a, b in pairwise(rows.edges)
         ]
-        for overview in (Overview(result), Overview(result, tmp_path)):
+        for overview in (Overview(cells), Overview(cells, tmp_path)):
             np.testing.assert_allclose(overview.means(rows, columns), naive, atol=1e-5)
 
 
-def test_a_track_keeps_its_colours_in_a_subset_and_shows_each_blocks_majority():
+def test_a_track_keeps_its_colours_in_a_subset_and_shows_each_blocks_shares():
     column = pd.Series(["s10", "s2", "s2", None, "s1", None], index=list("abcdef"))
     track = make_track("stage", column, column.index)
     assert track.classes == ["s1", "s2", "s10"]
-    assert track.in_blocks(Blocks(0, 6, 3)).tolist() == [1, -1]
+    picture = track.in_blocks(Blocks(0, 6, 3))
+    assert picture.T.tolist() == [[1] * 8 + [2] * 4, [-1] * 8 + [0] * 4]
     assert make_track("stage", column, pd.Index(["b"])).codes.tolist() == [1]
 
 

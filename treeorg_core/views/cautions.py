@@ -17,6 +17,7 @@ NO_PROGRAMME = (
     "These genes go together no more than clustering makes unrelated genes seem to, so they are "
     "not tested for gene sets."
 )
+NO_GROUPS_TO_TEST = "No groups were found, so the markers of these folders are not tested."
 NO_MARKERS = "With fewer than 3 samples, these are the quirks of single samples and not markers."
 CLASSES_FROM_GENES = (
     "These classes are taken to have been called from expression, so p-values would not be valid: "

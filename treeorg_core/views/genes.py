@@ -84,6 +84,8 @@ def why_no_enrichment(view: View, folder: Folder) -> str | None:
     if folder.axis == "features":
         found = cohesion(view, folder)
         return None if found and found.is_programme else cautions.NO_PROGRAMME
+    if view.run.evidence.no_groups:
+        return cautions.NO_GROUPS_TO_TEST
     small = folder.size < FEWEST_TO_DESCRIBE
     return why_no_markers(view, folder) or (cautions.NO_MARKERS if small else None)
 

@@ -8,8 +8,9 @@ import pandas as pd
 
 from ..analysis.associations import ASSOCIATION_COLUMNS, associations
 from ..analysis.evidence import Verdict
+from ..analysis.stability import UNSTABLE_BELOW
 from ..organization.settings import Axis
-from . import genes, outcomes
+from . import cautions, genes, outcomes
 from .folders import Folder
 from .view import View
 
@@ -69,6 +70,15 @@ def stability(view: View, folder: Folder) -> float | None:
         return None
     score = view.stability.score(folder, len(view.folders(folder.axis)))
     return None if np.isnan(score) else score
+
+
+def stability_word(view: View, folder: Folder) -> str:
+    """What to call a measured folder. Halves of noise can come back, if the samples are few."""
+    if (score := stability(view, folder)) is None:
+        return cautions.TOO_SMALL
+    if score < UNSTABLE_BELOW:
+        return "unstable"
+    return "by chance" if folder.axis == "samples" and view.run.evidence.no_groups else "stable"
 
 
 def class_counts(view: View) -> pd.DataFrame:

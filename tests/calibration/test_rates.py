@@ -1,10 +1,12 @@
+import pytest
 from scipy.stats import binom
 
-from benchmarks.calibration import clinical
+from benchmarks.calibration.__main__ import PARTS
 
 
-def test_nothing_is_found_in_nothing_and_what_was_planted_is_found():
-    rows = list(clinical.rows(150))
+@pytest.mark.parametrize("part", PARTS, ids=lambda part: part.__name__)
+def test_nothing_is_found_in_nothing_and_what_was_planted_is_found(part):
+    rows = list(part.rows(150))
     planted = [row for row in rows if row.nominal == "planted"]
     null = [row for row in rows if row.nominal != "planted"]
     assert planted
