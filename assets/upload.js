@@ -78,6 +78,8 @@
   function accept(kind, fileList) {
     const files = [...fileList];
     if (!files.length) return;
+    // It offers to take by hand a file that could not be fetched.
+    set("fetch-dialog", { opened: false });
     turn = turn
       .then(() => (receive[kind] ?? receive.other)(files, kind))
       .catch((error) => window.treeorg.notify("The upload failed", error.message))

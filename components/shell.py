@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from treeorg_core.errors import InputError
 from treeorg_core.workspace.store import Workspace
 
-from . import job_panel
+from . import job_panel, knowledge
 from .address import HOME, Address, in_browser
 from .explorer import page as explorer
 from .http import routes
@@ -51,7 +51,7 @@ def install(app: Dash, workspace: Workspace) -> None:
         routes.blueprint(views), url_prefix=f"{app.config.routes_pathname_prefix}api"
     )
     _register(app, views)
-    for form in (welcome, settings_panel, cohort_summary, job_panel, review):
+    for form in (welcome, settings_panel, cohort_summary, job_panel, knowledge, review):
         form.register(app, workspace)
     for panel in (library, workbench, explorer):
         panel.register(app, views)
@@ -68,6 +68,7 @@ def _layout() -> Component:
             html.Header([brand, html.Nav(id="trail"), html.A("All cohorts", href=HOME)]),
             html.Div(id="page"),
             html.Div(upload, id="upload-progress", className="card", role="status", hidden=True),
+            knowledge.dialog(),
             dmc.NotificationContainer(id="notices", position="top-center", zIndex=1200),
             *(dcc.Store(name) for name in ("route", "destination", "loaded")),
             *(dcc.Store(f"uploaded-{kind}") for kind in _OTHER_UPLOADS),

@@ -5,11 +5,27 @@ import pytest
 from hypothesis import settings
 
 import treeorg_core as tc
+from tests.mirror import Mirror
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+
+# Set before any test or server starts, so that none can reach a real publisher.
+MIRROR = Mirror()
+os.environ["TREEORG_MIRROR"] = MIRROR.url
+
+
+def pytest_unconfigure():
+    MIRROR.close()
+
+
+@pytest.fixture
+def mirror():
+    """The session's mirror, with no file in it yet."""
+    with MIRROR.serving():
+        yield MIRROR
 
 
 @pytest.fixture(scope="session")

@@ -55,7 +55,8 @@ class Service:
 
     def __init__(self, command, environment=None, cwd=None):
         self._folder = Path(tempfile.mkdtemp())
-        inherited = {k: v for k, v in os.environ.items() if not k.startswith("TREEORG_")}
+        # The mirror stays, or a server would fetch from the real publishers.
+        inherited = {k: v for k, v in os.environ.items() if not re.match("TREEORG_(?!MIRROR)", k)}
         with (self._folder / "log").open("wb") as log:
             self.process = subprocess.Popen(
                 list(map(str, command)),

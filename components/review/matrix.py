@@ -47,7 +47,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, str]]] = {
 }
 
 
-def layout(record: CohortRecord, cohort: Cohort) -> Component:
+def layout(record: CohortRecord, cohort: Cohort, sources: Component) -> Component:
     genes, samples = cohort.values.shape
     reading = cohort.reading
     facts = [reading.format, f"{counted(reading.missing, 'missing value')}"]
@@ -63,6 +63,7 @@ def layout(record: CohortRecord, cohort: Cohort) -> Component:
         f"Matrix: {counted(genes, 'gene')} × {counted(samples, 'sample')}",
         hint(" · ".join(filter(None, facts))),
         html.Div([corner, spread], className="side-by-side"),
+        sources,
         _negatives(cohort),
         None if record.simulated else html.Div(_guesses(record, cohort), className="guesses"),
         tools=None if record.simulated else html.Div(tools, className="row"),

@@ -10,7 +10,7 @@ from treeorg_core.cohorts.options import Selection
 from treeorg_core.workspace.records import CohortRecord
 from treeorg_core.workspace.store import Workspace
 
-from .. import job_panel
+from .. import job_panel, knowledge
 from ..address import Address, wake
 from ..widgets import bullets, card, hint, pick_file, pressed, problem
 from . import clinical as review_clinical
@@ -24,9 +24,10 @@ def layout(workspace: Workspace, record: CohortRecord, selection: Selection) -> 
     if record.reading is None:
         return html.Div(_setback(record), className="waiting")
     cohort = workspace.load_cohort(record.id)
+    sources = knowledge.symbols(workspace, record, cohort)
     cards = [
         None if record.job.state == "done" else html.Div(_setback(record), className="wide"),
-        html.Div(review_matrix.layout(record, cohort), className="wide"),
+        html.Div(review_matrix.layout(record, cohort, sources), className="wide"),
         html.Div(review_clinical.layout(cohort), id="review-clinical"),
         html.Div(
             [

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 from treeorg_core.organization.settings import Settings
 from treeorg_core.workspace.store import Workspace
 
+from .. import knowledge
 from ..address import go, link
 from ..widgets import data, hint
 from . import library
@@ -26,6 +27,9 @@ def layout(workspace: Workspace) -> Component:
         ),
     ]
     example = dmc.Button("Try the example", id="example", variant="default")
+    offer = html.Div(
+        [example, hint("A simulated cohort with nested subtypes and survival.")], id="offer"
+    )
     return html.Main(
         [
             html.H1("Find the structure in your cohort"),
@@ -36,9 +40,7 @@ def layout(workspace: Workspace) -> Component:
                 className="lead",
             ),
             html.Div(zones, id="drop-zones"),
-            html.Div(
-                [example, hint("A simulated cohort with nested subtypes and survival.")], id="offer"
-            ),
+            html.Div([offer, knowledge.series_form(workspace)], id="starts"),
             library.layout(workspace),
         ],
         className="narrow",

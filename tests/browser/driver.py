@@ -24,8 +24,8 @@ def launch_chromium(playwright):
 
 
 @contextmanager
-def serving(data_dir):
-    command = [sys.executable, APP, "--port", "0", "--data-dir", data_dir, "--no-browser"]
+def serving(data_dir, *flags):
+    command = [sys.executable, APP, "--port", "0", "--data-dir", data_dir, "--no-browser", *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield next(m[0] for line in process.stdout if (m := re.search(r"http://\S+", line)))

@@ -39,6 +39,13 @@ def add_to(parser: ArgumentParser) -> None:
         help="a name under which users reach the server; may be repeated",
     )
     add("--url-prefix", default="/", metavar="PATH", help="the path behind a reverse proxy")
+    add("--offline", action="store_true", help="never fetch gene sets, symbols or GEO series")
+    add(
+        "--mirror",
+        default=os.environ.get("TREEORG_MIRROR", ""),
+        metavar="URL",
+        help="fetch them from here, and not from their publishers",
+    )
 
 
 def run(args: Namespace) -> None:
@@ -47,9 +54,10 @@ def run(args: Namespace) -> None:
         token=args.token, allowed_hosts=tuple(args.allowed_host), prefix=args.url_prefix
     )
     with become_service():
+        from ..workspace.fetching.publishers import Publishers
         from ..workspace.store import Workspace
 
-        workspace = Workspace(args.data_dir)
+        workspace = Workspace(args.data_dir, Publishers(offline=args.offline, mirror=args.mirror))
         # waitress spools uploads to temporary files, which belong with the other private data.
         tempfile.tempdir = str(workspace.data.scratch)
         with _running_jobs(args):

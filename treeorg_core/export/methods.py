@@ -13,6 +13,7 @@ from ..analysis.stability import SHARE
 from ..cohorts.preparation import Preparation
 from ..organization.refinement_result import SUPERVISED
 from ..organization.settings import NOUNS
+from ..reading.credits import gene_set_credit
 from ..runs.plan import Branch, MergeBack, Plan, RefineAll, RefineWithin, Step
 from ..runs.run import Run
 from ..views import cautions, genes, outcomes
@@ -171,6 +172,8 @@ def _statistics(view: View) -> Iterator[str]:
             f"direction, were tested for {_gene_sets(view)} by "
             "the hypergeometric test, with the organized genes as background."
         )
+        if credit := gene_set_credit(view.gene_sets_name):
+            yield f"The sets are {credit.edition} ({credit.citation}), under {credit.licence}."
     if outcomes.label_agreement(view):
         yield (
             f"Agreement with {quoted(view.cohort.roles.label)} was measured by the adjusted Rand "

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..cohorts.selection import without_version
 from ..errors import InputError
 from ..wording import counted, listed
+from . import gene_info
 from .files.intake import Intake
 from .files.parquet import parquet_table
 from .files.source import open_sources
@@ -28,6 +29,8 @@ def read_gene_map(path: Path, genes: list[str], intake: Intake) -> dict[str, str
     wanted = set(map(without_version, genes))
     first = next((line for line in table.text.lines() if line and line[0] != "#"), "")
     pairs = _annotation_pairs(table) if _ANNOTATION_LINE.match(first) else _pairs(table, wanted)
+    if gene_info.is_header(next(table.text.lines(), "")):
+        pairs = gene_info.pairs(table.text.lines(), wanted, table.name)
     known: dict[str, dict[str, None]] = {}
     for count, (gene, symbol) in enumerate(pairs):
         if (key := without_version(gene)) in wanted and (tidy := tidy_symbol(symbol)):

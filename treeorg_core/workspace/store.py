@@ -19,6 +19,7 @@ from ..runs.run import Run
 from . import archive, disk, uploads
 from .backlog import Backlog, Statuses
 from .disk import Json
+from .fetching.publishers import Publishers
 from .gene_set_files import GeneSetFiles
 from .jobs import Request
 from .layout import DataFolder, new_id, not_found
@@ -42,7 +43,8 @@ _EVERYTHING = Selection()
 class Workspace:
     """Safe to share between threads. Jobs are only queued here: a `WorkerPool` runs them."""
 
-    def __init__(self, data_dir: str | Path) -> None:
+    def __init__(self, data_dir: str | Path, publishers: Publishers | None = None) -> None:
+        self.publishers = publishers or Publishers()
         self.data = data = DataFolder(data_dir)
         self._backlog = Backlog(data)
         self.gene_sets = GeneSetFiles(data)
@@ -59,7 +61,13 @@ class Workspace:
         return uploads.receive(self.data, stream, name)
 
     def add_cohort(
-        self, matrix: Sequence[str], clinical: Sequence[str] = (), *, single_sample: bool = False
+        self,
+        matrix: Sequence[str],
+        clinical: Sequence[str] = (),
+        *,
+        gene_map: str | None = None,
+        name: str = "",
+        single_sample: bool = False,
     ) -> str:
         """Make a cohort of uploads, and queue its reading. `single_sample` allows just one."""
         if not matrix:
@@ -67,7 +75,8 @@ class Workspace:
         cohort = StoredCohort(self.data, new_id())
         with self.lock:
             files = self._describe(matrix, "matrix") + self._describe(clinical, "clinical")
-            name = files[0].name + (f" and {len(matrix) - 1} more" if len(matrix) > 1 else "")
+            files += self._describe([gene_map] if gene_map else [], "gene_map")
+            name = name or files[0].name + f" and {len(matrix) - 1} more" * (len(matrix) > 1)
             cohort.create_from(name, Sources(files, ReadOptions(), single_sample=single_sample))
         return cohort.id
 

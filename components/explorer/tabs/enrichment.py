@@ -1,4 +1,4 @@
-"""The gene sets that a folder's genes or markers fall into, from GMT files that the user adds."""
+"""The gene sets that a folder's genes or markers fall into."""
 
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, html
@@ -9,6 +9,7 @@ from treeorg_core.views import cautions, genes
 from treeorg_core.views.view import View
 from treeorg_core.wording import counted
 
+from ... import knowledge
 from ...address import Address, bind, on_click, refresh
 from ...views import Views
 from ...widgets import (
@@ -46,14 +47,12 @@ def register(app: Dash, views: Views) -> None:
     @app.callback(Output("enrichment", "children"), Input("view", "data"))
     def show_enrichment(address: Address) -> Component:
         view = views.furnished(address)
-        files = {file.id: file.name for file in views.workspace.gene_sets.listed()}
+        files = {f.id: knowledge.gene_set_title(f.name) for f in views.workspace.gene_sets.listed()}
         add = pick_file("gene-sets", "Add a GMT file")
         if (chosen := views.gene_sets_id(address)) is None:
-            text = (
-                "Add a GMT file of gene sets, such as MSigDB's Hallmark or Reactome. "
-                "It is kept for all your cohorts, and nothing is sent anywhere."
-            )
-            return card("Gene sets", empty(text, add))
+            text = "Fetch a collection of gene sets. It is kept for all your cohorts."
+            buttons = knowledge.gene_set_buttons(views.workspace)
+            return card("Gene sets", empty(text, buttons), tools=add)
         remove = dmc.Button("Remove", id="remove-sets", variant="subtle", size="xs")
         tools = [
             choice("view-sets", None, files, chosen, w=280, **aria(label="Gene set file")),
@@ -63,6 +62,7 @@ def register(app: Dash, views: Views) -> None:
         return card(
             "Gene sets",
             *_results(view, address.get("direction") != "lower"),
+            *knowledge.gene_set_source(views.workspace, view.gene_sets_name),
             tools=html.Div(tools, className="row"),
         )
 

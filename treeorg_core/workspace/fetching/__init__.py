@@ -1,0 +1,1 @@
+"""Public files, fetched from their publishers at a click. See docs/downloads.md."""
