@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, State, dcc, html, set_props
 from dash.development.base_component import Component
 
-from treeorg_core.cohorts.cohort import SYMBOL, Cohort
+from treeorg_core.cohorts.cohort import Cohort
 from treeorg_core.errors import InputError
 from treeorg_core.reading.credits import COLLECTIONS, Credit, gene_set_credit
 from treeorg_core.workspace.fetching import catalogue
@@ -15,7 +15,7 @@ from treeorg_core.workspace.fetching.fetches import Fetches, credits_of, platfor
 from treeorg_core.workspace.records import CohortRecord, NotFound
 from treeorg_core.workspace.store import Workspace
 
-from .address import Address, go, link, refresh, wake
+from .address import Address, go, in_browser, link, refresh, wake
 from .widgets import aria, hint, pick_file, pressed
 
 _POLL_MILLISECONDS = 250
@@ -42,17 +42,12 @@ def dialog() -> Component:
 
 
 def series_form(workspace: Workspace) -> Component:
-    field = dmc.TextInput(
-        id="accession",
-        placeholder="GSE2034",
-        size="sm",
-        w=130,
-        **aria(label="Accession of a GEO series"),
-    )
-    button = dmc.Button("Open from GEO", id="open-series", variant="default")
+    label = html.Label("GEO series", htmlFor="accession")
+    field = dmc.TextInput(id="accession", placeholder="GSE2034", size="sm", w=130)
+    button = dmc.Button("Open", id="open-series", variant="default")
     return html.Div(
         [
-            html.Div([field, button], className="row"),
+            html.Div([label, field, button], className="row"),
             html.P(id="accession-fault", role="alert"),
             hint(_source(workspace, "NCBI", "Only the accession is sent.")),
         ],
@@ -63,7 +58,8 @@ def series_form(workspace: Workspace) -> Component:
 def symbols(workspace: Workspace, record: CohortRecord, cohort: Cohort) -> Component:
     """The credit for a cohort's files, and buttons for the symbols that its ids lack."""
     lines = [_credit(credit) for credit in credits_of(workspace, record)]
-    named = SYMBOL in cohort.gene_annotations
+    given = any(file.kind == "gene_map" for file in record.files)
+    named = given or (cohort.symbols() != cohort.values.index).mean() > 0.5
     if not named and (offer := _symbol_sources(workspace, record, cohort)):
         question, sources = offer
         buttons = [_button(f"Fetch {source} symbols", "symbols", source) for source in sources]
@@ -176,12 +172,10 @@ def register(app: Dash, workspace: Workspace) -> None:
         if status.stored:
             _arrive(status, subject, view)
 
-    app.clientside_callback(  # type: ignore[no-untyped-call]
-        "() => false",
-        Output("fetch-dialog", "opened"),
-        Input("fetch-close", "n_clicks"),
-        prevent_initial_call=True,
+    in_browser(
+        app, "knowledge.close", Output("fetch-dialog", "opened"), Input("fetch-close", "n_clicks")
     )
+    in_browser(app, "knowledge.keepFocus", Input("fetch", "data"))
 
 
 def _arrive(status: FetchStatus, subject: Address | None, view: Address | None) -> None:
@@ -197,7 +191,9 @@ def _arrive(status: FetchStatus, subject: Address | None, view: Address | None) 
 
 def _show_progress(status: FetchStatus, polls: int) -> None:
     share = status.received / status.total if status.total else 0
-    amount = f"{status.received / 1e6:,.1f}" + (f" of {status.total / 1e6:,.1f}" if share else "")
+    amount = f"{status.received / 1e6:,.1f}" + (
+        f" of {status.total / 1e6:,.1f}" if status.total else ""
+    )
     lines = [
         dmc.Progress(value=max(3, 100 * share), animated=True, **aria(label="Downloaded")),
         html.P(status.stage),
@@ -228,7 +224,7 @@ def _setback(status: FetchStatus) -> list[Component]:
     return [
         html.B(outcome),
         reason,
-        html.P("You can download the file yourself, and add it here as it is:"),
+        html.P("You can download what is needed yourself, and add it as it is:"),
         links,
         pick_file(status.wanted, "Add the file", variant="filled"),
     ]
@@ -251,7 +247,7 @@ def _source(workspace: Workspace, publisher: str, sent: str) -> str:
     if workspace.publishers.offline:
         return f"This server is offline, so you get a link to {publisher} instead."
     mirror = "your lab's mirror of " * bool(workspace.publishers.mirror)
-    return f"Fetched from {mirror}{publisher}. {sent}"
+    return f"From {mirror}{publisher}. {sent}"
 
 
 def _button(label: str, kind: str, of: str, **props: Any) -> Component:

@@ -40,7 +40,7 @@ def layout(workspace: Workspace) -> Component:
                 className="lead",
             ),
             html.Div(zones, id="drop-zones"),
-            html.Div([offer, knowledge.series_form(workspace)], id="starts"),
+            html.Div([knowledge.series_form(workspace), offer], id="starts"),
             library.layout(workspace),
         ],
         className="narrow",

@@ -19,7 +19,7 @@ def press(request, dashboard):
 
 
 def type_accession(dashboard, text):
-    field = dashboard.page.get_by_label("Accession of a GEO series")
+    field = dashboard.page.get_by_label("GEO series", exact=True)
     field.fill(text)
     return field
 
@@ -32,15 +32,17 @@ def test_a_series_opens_by_its_accession_after_a_choice_of_platform(dashboard, m
     name = "GSE12345-GPL96_series_matrix.txt.gz"
     mirror.files |= {
         m.SERIES_FOLDER: f"{name} {name.replace('96', '97')}".encode(),
-        m.SERIES_FOLDER + name: m.series_matrix(PROBES),
+        m.SERIES_FOLDER + name: m.stalled(m.series_matrix(PROBES)),
         m.ANNOTATION: m.annotation(PROBES),
     }
     type_accession(dashboard, "patient 7").press("Enter")
     dashboard.sees("“patient 7” is not the accession of a GEO series")
     assert mirror.asked == []
     type_accession(dashboard, "gse12345")
-    press("Open from GEO")
+    press("Open")
     press("GPL96")
+    expect(dashboard.button("Cancel")).to_be_focused()
+    mirror.released.set()
     dashboard.sees("gives symbols for 3 of 3 genes", "#stage")
     dashboard.sees("GEO platform GPL96, as of Aug 09 2016. Terms: NCBI sets no", "#stage")
     is_closed(dashboard)
@@ -57,7 +59,7 @@ def test_a_slow_download_is_cancelled_by_escape_or_the_button(dashboard, mirror)
         cancel()
         is_closed(dashboard)
     mirror.files[m.SERIES] = m.series_matrix(PROBES)
-    dashboard.button("Open from GEO").click()
+    dashboard.button("Open").click()
     dashboard.sees("The series is open, but without gene symbols.", DIALOG)
     dashboard.button("Close").click()
     mirror.files[m.ANNOTATION] = m.annotation(PROBES)
@@ -86,14 +88,16 @@ def test_symbols_come_by_hand_after_a_failure_or_at_a_press(dashboard, mirror, p
     expect(dashboard.button("Fetch human symbols")).to_have_count(0)
 
 
-def test_gene_sets_are_fetched_tested_and_credited(organized, planted, mirror, press):
+def test_gene_sets_are_fetched_tested_and_credited(organized, planted, mirror, press, write):
     page, genes = organized.page, planted.high_in.index
-    mirror.files |= {m.HALLMARK: m.gmt(HALLMARK_ALL=genes), m.MOUSE_GO: m.gmt(GOBP_ALL=genes)}
+    mirror.files |= {m.HALLMARK: b"<html>Log in</html>", m.MOUSE_GO: m.gmt(GOBP_ALL=genes)}
     organized.click_folder(0)
     organized.button("All markers").click()
     organized.sees("Fetch a collection of gene sets", "#enrichment")
     assert mirror.asked == []
     press("Fetch human Hallmark")
+    organized.sees("A web page came", DIALOG)
+    organized.give("Add the file", write(m.gmt(HALLMARK_ALL=genes), m.HALLMARK.split("/")[-1]))
     organized.sees("HALLMARK_ALL", "#set-table")
     organized.sees("Hallmark (human), MSigDB 2025.1.Hs. Terms: CC BY 4.0", "#enrichment")
     page.get_by_text("Fetch other gene sets").press("Enter")

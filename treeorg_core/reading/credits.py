@@ -113,8 +113,10 @@ def geo_header(path: Path) -> dict[str, str]:
     """The first value of each `!key` above a GEO file's table. Empty for any other file."""
     header: dict[str, str] = {}
     with suppress(*DAMAGE):
+        if not next(raw_lines(path), "").startswith(("!", "^")):
+            return header
         lines = islice(raw_lines(path), 1000)
-        for line in takewhile(lambda line: line[0] in "!^#\r\n", lines):
+        for line in takewhile(lambda line: "_table_begin" not in line, lines):
             if match := re.match(r'!(\w+)(?:\t| = )"?([^"\t\r\n]{1,40})', line):
                 header.setdefault(match[1].lower(), match[2])
     return header

@@ -122,8 +122,11 @@ def platform_of(workspace: Workspace, cohort: CohortRecord) -> str | None:
 
 
 def _first(workspace: Workspace, cohort: CohortRecord, kind: FileKind) -> Path | None:
-    file = next((file for file in cohort.files if file.kind == kind), None)
-    return uploads.file_in(workspace.data.stored_file(cohort.id, file.id)) if file else None
+    # A cohort that has been read opens even if its files are gone.
+    with suppress(StopIteration, NotFound):
+        file = next(file for file in cohort.files if file.kind == kind)
+        return uploads.file_in(workspace.data.stored_file(cohort.id, file.id))
+    return None
 
 
 def _platform_in(matrix: Path) -> str | None:
