@@ -15,6 +15,7 @@ from ..cohorts.preparation import Preparation
 from ..errors import InputError
 from ..organization.refinement_result import SUPERVISED
 from ..organization.settings import NOUNS
+from ..reading.credits import gene_set_credit
 from ..runs.plan import Branch, MergeBack, Plan, RefineAll, RefineWithin, Step
 from ..runs.run import Run
 from ..views import cautions, genes, outcomes
@@ -195,6 +196,8 @@ def _statistics(view: View) -> Iterator[str]:
             f"among up to {MOST_MARKERS} markers with |d| ≥ {LEAST_EFFECT} in each direction, "
             "against all varying genes, matched on spread and level."
         )
+        if credit := gene_set_credit(view.gene_sets_name):
+            yield f"The sets are {credit.edition} ({credit.citation}), under {credit.licence}."
     if outcomes.label_agreement(view):
         yield (
             f"Agreement with {quoted(view.cohort.roles.label)} was measured by the adjusted Rand "
