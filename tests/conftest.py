@@ -54,3 +54,15 @@ def join(read):
         return read("\n".join("\t".join(row) for row in rows), *clinical, **options)
 
     return join
+
+
+@pytest.fixture
+def described(join):
+    """Read a clinical table of these columns beside a matrix of its samples, P0, P1 and so on."""
+
+    def described(columns, samples=None, **options):
+        samples = samples or [f"P{i}" for i in range(len(next(iter(columns.values()))))]
+        rows = [["sample", *columns], *zip(samples, *columns.values(), strict=True)]
+        return join(samples, "\n".join("\t".join(map(str, row)) for row in rows), **options)
+
+    return described

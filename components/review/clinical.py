@@ -11,7 +11,13 @@ from dash.exceptions import PreventUpdate
 from treeorg_core.cohorts.cohort import Cohort
 from treeorg_core.cohorts.events import event_codes
 from treeorg_core.cohorts.options import Roles
-from treeorg_core.cohorts.roles import endpoints, label_candidates, survival_problem
+from treeorg_core.cohorts.patients import TISSUE
+from treeorg_core.cohorts.roles import (
+    endpoints,
+    label_candidates,
+    survival_obstacle,
+    survival_problem,
+)
 from treeorg_core.errors import InputError
 from treeorg_core.wording import counted
 from treeorg_core.workspace.store import Workspace
@@ -24,15 +30,20 @@ _MOST_EVENT_CODES = 50
 
 
 def layout(cohort: Cohort) -> Component:
-    if cohort.clinical.columns.empty:
+    if set(cohort.clinical.columns) <= {TISSUE}:
         text = "Optional: add a table with a row per sample to see subtypes and survival."
-        return card("Clinical data", empty(text, pick_file("clinical", "Choose a table")))
+        return card(
+            "Clinical data",
+            *_warnings(cohort),
+            empty(text, pick_file("clinical", "Choose a table")),
+        )
     reading, samples = cohort.reading, cohort.values.shape[1]
     matched = samples - len(reading.unmatched_samples)
     return card(
         f"Clinical data: {matched:,} of {counted(samples, 'sample')} matched",
         _unmatched(reading.unmatched_samples, "sample", "without clinical data"),
         _unmatched(reading.unmatched_clinical, "clinical row", "without a sample"),
+        *_warnings(cohort),
         hint("These columns only judge the folders. They play no part in finding them."),
         html.Div(_role_fields(cohort), className="guesses"),
         _events(cohort),
@@ -113,8 +124,21 @@ def _role_fields(cohort: Cohort) -> list[Component]:
     ]
 
 
+def _warnings(cohort: Cohort) -> list[Component]:
+    way_out = hint("You can do so under “Use part of the cohort”.")
+    return [
+        problem(
+            warning.title,
+            warning.text,
+            way_out if warning.kind == "normal-tissue" else None,
+            colour="yellow",
+        )
+        for warning in cohort.warnings()
+    ]
+
+
 def _events(cohort: Cohort) -> Component | None:
-    if reason := survival_problem(cohort):
+    if reason := survival_problem(cohort) or survival_obstacle(cohort):
         return problem("Survival is not set up yet", reason, colour="yellow")
     if (survival := cohort.survival()) is None:
         return None

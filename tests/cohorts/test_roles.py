@@ -32,6 +32,8 @@ def cohort_with(join):
         ("status", "Recurred/Progressed", "DiseaseFree"),
         ("status", "event", "no event"),
         ("censored", "0", "1"),
+        ("CNSR", "0", "1"),
+        ("CNSR", "0", "2"),
         ("censored", "FALSE", "TRUE"),
         ("alive", "no", "yes"),
         ("status (0=alive, 1=dead)", "1", "0"),
@@ -63,6 +65,7 @@ def test_event_codings_are_read_and_shown(cohort_with, name, event, censored):
     [
         ("status", [0, 1, 2]),
         ("censor", [0, 1, 1]),
+        ("censorship", [0, 1, 1]),
         ("overall_survival", [0, 1, 1]),
         ("dead_or_alive", [0, 1, 1]),
         ("status", ["p", "q", "p"]),
@@ -145,6 +148,7 @@ def test_a_time_that_could_be_either_is_asked_about(cohort_with):
         ("_OS", "_OS_IND"),
         ("_TIME_TO_EVENT", "_EVENT"),
         ("futime", "fustat"),
+        ("AVAL", "CNSR"),
         ("Overall Survival (Months)", "Overall Survival Status"),
         ("overall_survival_months", "overall_survival"),
         ("t.rfs", "e.rfs"),
@@ -238,3 +242,38 @@ def test_times_that_are_no_follow_up_are_not_guessed(cohort_with, times):
 def test_weeks_are_not_called_months(cohort_with):
     roles = cohort_with({"time (weeks)": [10, 50, 90], "event": [1, 0, 0]}).roles
     assert (roles.time, roles.time_unit) == ("time (weeks)", None)
+
+
+@pytest.mark.parametrize(
+    "decoy",
+    [
+        {"cell_label": [f"cell {i}" for i in range(20)]},
+        {"donor": [f"D{i // 4}" for i in range(20)]},
+        {"chip id": [f"C{i // 10}" for i in range(20)]},
+        {"pair": [f"p{i // 2}" for i in range(20)]},
+        {"arrived": ["2020-01-15", "2020-02-15"] * 10},
+        {"molecular subtype": ["x", "y", *[""] * 18]},
+        {"subtype": ["x", "y", *["Not reported"] * 18]},
+        {"vital_status": ["Dead", "Alive"] * 10},
+        {"state": ["Deceased", "Living"] * 10},
+        {"recurrence": ["yes", "no"] * 10},
+        {"cause of death": ["cancer", "other"] * 10},
+        {"PFS_STATUS": [0, 1] * 10},
+    ],
+    ids=lambda decoy: next(iter(decoy)),
+)
+def test_an_id_a_nearly_empty_column_or_an_outcome_is_a_label_only_by_choice(described, decoy):
+    assert described(decoy | {"age": range(40, 60)}).roles.label is None
+    assert described(decoy | {"lineage": ["lung", "skin"] * 10}).roles.label == "lineage"
+    (name,) = decoy
+    assert described(decoy, label=name).roles.label == name
+
+
+def test_a_table_for_few_of_the_samples_still_gives_the_label(join):
+    samples = [f"S{i}" for i in range(20)]
+    assert join(samples, "id,subtype,age\nS0,x,50\nS1,y,60\nS2,x,70\n").roles.label == "subtype"
+
+
+def test_a_column_named_as_the_event_is_not_the_label(described):
+    cohort = described({"span": [5, 6, 7], "flag": [1, 0, 1]}, time="span", event="flag")
+    assert cohort.roles.label is None

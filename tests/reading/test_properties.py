@@ -17,6 +17,7 @@ from treeorg_core.reading.spreadsheet_text import protect
 from .anndata_files import h5ad
 from .matrices.test_counts import featurecounts, star
 from .matrices.test_formats import SERIES, gct
+from .statistics_files import dta, sav
 from .tables import GENES, ROWS, SAMPLES, VALUES, assert_matrix, text, workbook, zipped
 
 AWKWARD_IDS = st.sampled_from(["007", "07", "7", "1E5", "NA", "nan", "=A1", "-x", "1-Mar"])
@@ -100,6 +101,12 @@ MATRICES = {
     "h5ad": h5ad("csr_matrix"),
 }
 TABLES = {"csv": CLINICAL.encode(), "cls": b"3 2 1\n# x y\n0 1 1\n", "geo": SERIES.encode()}
+TABLES["dates"] = (
+    b"patient,tissue,age,surgery,last seen,death date,status\nA,tumour,>89,13/1/2010,41000,,0\n"
+    b"B,normal,50,2/1/2010,3 May 2012,4/5/2012,1\nC,tumour,999,2010-01-05,20120105,,9\n"
+)
+TABLES["spss"] = sav(pd.read_csv(io.StringIO(CLINICAL)))
+TABLES["stata"] = dta(pd.read_csv(io.StringIO(CLINICAL)))
 
 
 def assert_sound(cohort):
@@ -120,7 +127,7 @@ def test_a_damaged_matrix_gives_a_cohort_or_an_input_error(read, kind):
 @pytest.mark.parametrize("kind", TABLES)
 def test_a_damaged_clinical_table_gives_a_cohort_or_an_input_error(read, kind):
     rng = random.Random(kind)
-    for _ in range(60):
+    for _ in range(8 if kind in ("spss", "stata") else 60):
         with suppress(InputError):
             assert_sound(read(text(), damaged(TABLES[kind], rng)))
 

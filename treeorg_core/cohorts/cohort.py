@@ -10,6 +10,7 @@ from ..wording import listed
 from .columns import category_text
 from .options import Reading, Roles, Scale, Selection
 from .patients import one_sample_per_patient
+from .role_warnings import RoleWarning, role_warnings
 from .roles import complete_roles, follow_up, role_notes
 from .selection import kept_genes, kept_samples
 
@@ -54,6 +55,10 @@ class Cohort:
         if usable is None or usable.empty:
             return None
         return usable.loc[one_sample_per_patient(self.clinical.loc[usable.index])]
+
+    def warnings(self) -> list[RoleWarning]:
+        """What must not be overlooked about these samples, their classes and their survival."""
+        return role_warnings(self.clinical, self.roles)
 
     def symbols(self) -> pd.Series:
         """Each gene's symbol, or its id where no symbol is known."""

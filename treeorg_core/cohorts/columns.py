@@ -10,6 +10,12 @@ from ..wording import listed, quoted
 
 _NOT_IN_KEYS = re.compile(r"[\W_]+")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
+_UNSTATED = re.compile(
+    r"[?.]|unk|unknown|missing|unspecified|undetermined|unavailable|no (data|information|value)"
+    r"|(data )?not (reported|available|recorded|known|applicable|specified|stated|provided"
+    r"|collected|evaluated|assessed|determined|done|performed|tested|allowed to collect)"
+)
+_MISSING_CODE = re.compile(r"-?(9+(\.9+)?|9{2,}[78]|8{3,}|7{3,})")
 
 
 def name_words(name: str) -> list[str]:
@@ -32,6 +38,16 @@ def value_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
         return str(int(value))
     return str(value)
+
+
+def is_unstated(text: str) -> bool:
+    """Whether a cell says in words that its value is not known."""
+    return bool(_UNSTATED.fullmatch(text.lower().replace("_", " ").strip("[]() ")))
+
+
+def is_missing_code(value: float) -> bool:
+    """Whether a number is of the kind that forms use for "not known": 99, 999, -999, 888."""
+    return bool(_MISSING_CODE.fullmatch(value_text(float(value))))
 
 
 def find_column(name: str, columns: Iterable[str]) -> str:

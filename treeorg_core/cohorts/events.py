@@ -15,6 +15,7 @@ UNKNOWN = frozenset(
 
 _YES = {"1", "true", "t", "yes", "y"}
 _NO = {"0", "false", "f", "no", "n"}
+_CENSOR = {"censor", "cens", "censoring", "censorship"}
 _NUMBERED = re.compile(r"([01])\s*[:=(]\s*[a-z].*")
 _NUMBERED_ANSWER = re.compile(r"\d\s*[:=(]\s*(yes|no|true|false)\)?")
 _DEATH = re.compile(r"\b(dead|deceased|died|death|expired|dod|doc|dwd)\b|^d$")
@@ -48,6 +49,9 @@ def guess_event_values(column: pd.Series) -> tuple[str, ...] | None:
     words = name_words(re.sub(r"(?i)event.?free", "Free", title))
     codes = _spelled_out(event_codes(column), legend)
     found = set(codes.values())
+    if "cnsr" in words and all(map(str.isdecimal, found)):
+        # CDISC numbers the reasons for censoring from 1.
+        return tuple(code for code in codes if codes[code] == "0")
     if found <= _YES | _NO or found == {"1", "2"}:
         negated = words[:1] in (["no"], ["not"], ["non"])
         events = None if negated else _events_among_flags(found, set(words))
@@ -93,7 +97,7 @@ def _events_among_flags(found: set[str], words: set[str]) -> set[str] | None:
     says_opposite = bool(words & {"censored", "cnsr", "alive", "living", "survived"})
     # Studies use "censor" both ways, and a bare "survival" or "disease-free" too.
     vague = words & {"survival", "free"} and not says_event and not words & {"status", "ind"}
-    if vague or words & {"censor", "cens", "censoring"} or (says_event and says_opposite):
+    if vague or words & _CENSOR or (says_event and says_opposite):
         return None
     if found == {"1", "2"}:
         return None if says_opposite else {"2"}
@@ -120,11 +124,18 @@ def _is_event(text: str, disease_specific: bool) -> bool | None:
     return None if bool(alive) == bool(happened) else bool(happened)
 
 
+def means_alive(text: str) -> bool:
+    """Whether a value says in words that the patient is alive."""
+    words = " ".join(name_words(text))
+    return bool(len(words) > 1 and _LIFE.search(words) and not _DEATH.search(words))
+
+
 def stated_time_unit(clinical: pd.DataFrame, time: str) -> TimeUnit | None:
-    """The unit that a column's name gives, or that Xena gives in a column beside it."""
+    """The unit that a column's name gives, or that Xena or CDISC gives in a column beside it."""
     words = name_words(time)
-    if f"{time}_UNIT" in clinical:
-        words += [code.lower() for code in event_codes(clinical[f"{time}_UNIT"])]
+    for beside in (f"{time}_UNIT", f"{time}U"):
+        if beside in clinical:
+            words += [code.lower() for code in event_codes(clinical[beside])]
     units = [unit for unit, spellings in _UNITS.items() if spellings.intersection(words)]
     if len(units) == 1:
         return units[0]

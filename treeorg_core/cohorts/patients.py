@@ -12,10 +12,13 @@ _BARCODE = re.compile(
 )
 _PATIENT_COLUMN = re.compile(
     r"(bcr)?(patient|subject|individual|donor|participant)(id|identifier|barcode|number|no)?"
-    r"|case(submitter)?id"
+    r"|(cases)?case(submitter)?id|casessubmitterid|u?subjid"
 )
 _SAMPLE_TYPE_COLUMN = re.compile(r"(sample|tissue|specimen)?type|tissue|sampleclass|condition")
 _PRIMARY_CODES = {"01", "03", "09"}
+
+TISSUE, TUMOUR, NORMAL = "tumour_or_normal", "tumour", "normal"
+"""The column that the reader adds where normal samples stand beside tumours, and its values."""
 
 
 def barcode_prefixes(sample: str) -> list[str]:
@@ -28,6 +31,25 @@ def barcode_prefixes(sample: str) -> list[str]:
     return [re.sub("[._]", "-", prefix.upper()) for prefix in dict.fromkeys([*longer, patient])]
 
 
+def tissue_by_barcode(sample: str) -> str | None:
+    """`TUMOUR` or `NORMAL`, if the id is a barcode that says so."""
+    match = _BARCODE.fullmatch(sample)
+    if not match or not match[2] or match[2] == "20":
+        return None
+    return NORMAL if match[2].startswith("1") else TUMOUR
+
+
+def is_normal(clinical: pd.DataFrame) -> pd.Series:
+    """Which samples are marked as normal tissue."""
+    return clinical[TISSUE] == NORMAL if TISSUE in clinical else pd.Series(False, clinical.index)
+
+
+def without_normals(clinical: pd.DataFrame) -> pd.DataFrame:
+    """The rows that are not marked as normal tissue, or all rows if there are no others."""
+    normal = is_normal(clinical)
+    return clinical[~normal] if normal.any() and not normal.all() else clinical
+
+
 def is_patient_column(name: str) -> bool:
     """Whether a column's name says that it identifies patients."""
     return bool(_PATIENT_COLUMN.fullmatch(name_key(name)))
@@ -38,16 +60,24 @@ def describes_sample_type(name: str) -> bool:
     return bool(_SAMPLE_TYPE_COLUMN.fullmatch(name_key(name)))
 
 
-def one_sample_per_patient(clinical: pd.DataFrame) -> pd.Index:
-    """The ids of the samples that stand for their patients: primary tumours where known."""
+def one_sample_per_patient(clinical: pd.DataFrame, preferred: pd.Series | None = None) -> pd.Index:
+    """The ids of the samples that stand for their patients: primary tumours where known.
+
+    A sample for which `preferred` is true goes before any for which it is not.
+    """
     table = pd.DataFrame({"patient": patients_of(clinical), "rank": _ranks(clinical)})
     # Ties go to the first id, so that the choice does not depend on the order of the file.
     ranked = table.sort_index().sort_values("rank", kind="stable")
+    if preferred is not None:
+        ranked = ranked.loc[
+            preferred[ranked.index].sort_values(ascending=False, kind="stable").index
+        ]
     repeats = ranked.index[ranked["patient"].notna() & ranked["patient"].duplicated()]
     return clinical.index[~clinical.index.isin(repeats)]
 
 
 def patients_of(clinical: pd.DataFrame) -> pd.Series:
+    """Each sample's patient, or a missing value where that is not known."""
     barcodes = [barcode_prefixes(sample) for sample in clinical.index]
     if not all(barcodes):
         for name in filter(is_patient_column, clinical.columns):

@@ -11,17 +11,21 @@ from pandas.api.types import is_numeric_dtype
 from ..errors import InputError
 from ..wording import counted, listed, quoted
 from .columns import category_text as category_text
-from .columns import find_column, name_key
+from .columns import find_column, name_key, name_words
+from .dates import holds_dates
 from .endpoints import Endpoint as Endpoint
 from .endpoints import endpoints as endpoints
-from .events import event_codes, guess_event_values, likely_time_unit, stated_time_unit
+from .endpoints import moment_of, names_an_outcome, put_together_time, why_no_endpoint
+from .events import event_codes, guess_event_values, likely_time_unit, means_alive, stated_time_unit
 from .options import Roles
-from .patients import is_patient_column, one_sample_per_patient
+from .patients import TISSUE, is_patient_column, one_sample_per_patient, without_normals
 
 if TYPE_CHECKING:
     from .cohort import Cohort
 
 _MOST_LABELS = 50
+_LEAST_FILLED = 0.25
+_ID_WORDS = {"id", "ids", "uuid", "barcode", "accession", "file", "filename", "fastq", "uri", "url"}
 _LABEL_NAMES = (
     r"^subtype$",
     r"pam50|claudin|(molecular|expression|mrna)subtype",
@@ -55,12 +59,41 @@ def _has_classes(column: pd.Series) -> bool:
     return bool(2 <= distinct <= _MOST_LABELS and distinct < len(known))
 
 
+def _guess_label(clinical: pd.DataFrame, taken: set[str | None]) -> str | None:
+    rows = without_normals(clinical).drop(columns=TISSUE, errors="ignore")
+    # Samples that no table speaks of do not make a column a sparse one.
+    described = len(rows.dropna(how="all") if rows.shape[1] > 1 else rows)
+    for name in label_candidates(clinical):
+        if name not in taken and name != TISSUE:
+            filled = rows[name].count() >= _LEAST_FILLED * described
+            if filled and not _identifies(clinical[name]) and not _is_outcome(clinical[name]):
+                return name
+    return None
+
+
+def _identifies(column: pd.Series) -> bool:
+    name, distinct, known = str(column.name), column.nunique(), column.count()
+    if _name_rank(name) < len(_LABEL_NAMES):
+        return bool(distinct >= 10 and distinct > 0.75 * known)
+    named_so = is_patient_column(name) or not _ID_WORDS.isdisjoint(name_words(name))
+    return named_so or bool(distinct >= 5 and distinct >= known / 2) or holds_dates(column)
+
+
+def _is_outcome(column: pd.Series) -> bool:
+    name = str(column.name)
+    if _name_rank(name) <= 3:
+        return False
+    return names_an_outcome(name) or any(map(means_alive, event_codes(column)))
+
+
 def guess_roles(clinical: pd.DataFrame, given: Roles) -> Roles:
     """Guess each column that is not given. An empty name asks for none."""
-    label = next(iter(label_candidates(clinical)), None) if given.label is None else given.label
-    if given.time == "" or given.event == "":
-        return Roles(label=label or None)
     time, event = (n and find_column(n, clinical.columns) for n in (given.time, given.event))
+    label = _guess_label(clinical, {time, event}) if given.label is None else given.label
+    if time == "" or event == "":
+        return Roles(label=label or None)
+    if time and moment_of(time) and holds_dates(clinical[time]):
+        time = put_together_time(clinical) or time
     if not (time and event):
         fitting = [
             end
@@ -70,6 +103,8 @@ def guess_roles(clinical: pd.DataFrame, given: Roles) -> Roles:
         if fitting:
             time, event = fitting[0].time, fitting[0].event
         elif time or event:
+            if time:
+                _check_times(clinical[time])
             other = "event" if time else "time"
             raise InputError(f"No {other} column goes with {quoted(time or event)}. Name one too.")
     return replace(given, label=label or None, time=time, event=event)
@@ -96,6 +131,12 @@ def complete_roles(clinical: pd.DataFrame, roles: Roles) -> Roles:
 def _check_times(column: pd.Series) -> None:
     if is_numeric_dtype(column):
         return
+    if holds_dates(column):
+        raise InputError(
+            f"{quoted(column.name)} cannot be the survival time: it holds dates, not durations. "
+            "Choose a column of durations. One is added if the table has dates named like “date "
+            "of diagnosis” and “date of last follow-up”."
+        )
     known = column.dropna()
     words = known[pd.to_numeric(known, errors="coerce").isna()]
     culprit = words if len(words) else known
@@ -119,9 +160,10 @@ def _known_codes(column: pd.Series, wanted: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def follow_up(clinical: pd.DataFrame, roles: Roles) -> pd.DataFrame | None:
-    """Time and event of each sample that has both, if the roles are settled."""
+    """Time and event of each sample that has both, if the roles are settled. No normal tissue."""
     if roles.time is None or roles.event is None or roles.event_values is None:
         return None
+    clinical = without_normals(clinical)
     time, codes = clinical[roles.time].astype(float), category_text(clinical[roles.event])
     table = pd.DataFrame({"time": time, "event": codes.isin(roles.event_values)})
     return table[np.isfinite(time) & (time >= 0) & codes.isin(event_codes(clinical[roles.event]))]
@@ -145,13 +187,22 @@ def survival_problem(cohort: "Cohort") -> str | None:
     return None
 
 
+def survival_obstacle(cohort: "Cohort") -> str | None:
+    """Why no survival columns were guessed, if the table seems to have some."""
+    if cohort.roles.time or cohort.roles.event or endpoints(cohort.clinical):
+        return None
+    return why_no_endpoint(cohort.clinical)
+
+
 def role_notes(cohort: "Cohort") -> list[str]:
     """What the roles mean for this cohort, in sentences."""
     label = cohort.roles.label
     notes = [f"The known classes are taken from {quoted(label)}."] if label else []
-    if problem := survival_problem(cohort):
-        return [*notes, problem]
-    return notes + _survival_notes(cohort.clinical, cohort.roles)
+    if problem := survival_problem(cohort) or survival_obstacle(cohort):
+        notes.append(problem)
+    else:
+        notes += _survival_notes(cohort.clinical, cohort.roles)
+    return notes + [warning.text for warning in cohort.warnings()]
 
 
 def _survival_notes(clinical: pd.DataFrame, roles: Roles) -> list[str]:
@@ -170,7 +221,10 @@ def _survival_notes(clinical: pd.DataFrame, roles: Roles) -> list[str]:
         notes.append(
             f"{quoted(roles.time)} is taken to be in {roles.time_unit}, judging by its values."
         )
-    if unusable := len(clinical) - len(usable):
+    tumours = len(without_normals(clinical))
+    if normals := len(clinical) - tumours:
+        notes.append(f"Survival leaves out {counted(normals, 'sample')} of normal tissue.")
+    if unusable := tumours - len(usable):
         notes.append(
             f"Survival leaves out {counted(unusable, 'sample')} with a missing or negative time, "
             "or no outcome."

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..wording import counted, listed, quoted
-from .columns import category_text, find_column
+from .columns import category_text, find_column, is_unstated
 from .options import Selection
 
 if TYPE_CHECKING:
@@ -51,6 +51,8 @@ def _samples_with(column: pd.Series, value: str) -> Mask:
     hits = texts == value
     if not hits.any():
         hits = texts.map(str.casefold, na_action="ignore") == value.strip().casefold()
+    if not hits.any() and is_unstated(value):
+        hits = texts.isna()  # the reader has cleared such words
     if not hits.any():
         raise InputError(
             f"No sample has {quoted(value)} in {quoted(column.name)}. "

@@ -2,7 +2,7 @@ import pytest
 
 from treeorg_core import InputError
 
-from ..tables import assert_noted, cells, text
+from ..tables import assert_noted, cells, text, zipped
 
 ABC = ["A", "B", "C"]
 TABLE = "sample,subtype,time,event\nC,y,30.5,0\nA,x,10,1\nB,x,20,1\n"
@@ -118,9 +118,10 @@ BARCODES = ["TCGA-AA-0001-11A", "TCGA-AA-0001-01A-11R", "TCGA-AA-0001-06A", "TCG
 
 def test_patient_barcodes_reach_every_sample_but_count_once_in_survival(join):
     cohort = join(BARCODES, "id,subtype,time,event\ntcga.bb.0002,y,7,0\nTCGA-AA-0001,x,5,1\n")
-    assert list(cohort.labels()) == ["x", "x", "x", "y"]
+    assert cells(cohort.labels()) == [None, "x", "x", "y"]
     assert list(cohort.survival().index) == ["TCGA-AA-0001-01A-11R", "TCGA-BB-0002-01B"]
-    assert_noted(cohort, "counts once", "2 further samples")
+    assert_noted(cohort, "counts once", "1 further sample")
+    assert_noted(cohort, "leaves out 1 sample of normal tissue")
 
 
 def test_a_tumour_row_is_not_given_to_the_normal_sample(join):
@@ -205,3 +206,86 @@ def test_measurements_with_a_stray_trailing_zero_stay_numbers(join):
     rows = [f"S{i}\t{size}" for i, size in enumerate(sizes)]
     cohort = join([f"S{i}" for i in range(11)], "\n".join(["sample\tsize", *rows]))
     assert list(cohort.clinical["size"]) == list(map(float, sizes))
+
+
+NAMES = ["S1", "S2", "S10"]
+ADDITIONS = [
+    *("{}.CEL", "{}.CEL.gz", "D:\\runs\\{}.raw", "{}.d", "{}.mzML", "{}.RCC", "{}_FPKM"),
+    *("LFQ intensity {}", "LFQ.intensity.{}", "{} MaxLFQ Intensity", "{}_S2_L001_R1_001.fastq.gz"),
+    *("GSM10{i}_{}.CEL.gz", "2023041{i}_QE_{}_DIA.raw", "{}_(HuGene-1_0-st).CEL", "Area: {}"),
+]
+
+
+@pytest.mark.parametrize("form", ADDITIONS)
+@pytest.mark.parametrize("in_matrix", [True, False])
+def test_ids_match_through_what_instruments_add(join, form, in_matrix):
+    longer = [form.format(name, i=i) for i, name in enumerate(NAMES)]
+    ours, theirs = (longer, NAMES) if in_matrix else (NAMES, longer)
+    cohort = join(ours, text([["sample", "subtype"], *zip(theirs[::-1], "zyx", strict=True)]))
+    assert list(cohort.labels()) == ["x", "y", "z"]
+    assert_noted(cohort, "Matched 3 ids")
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (["ctrl_1", "ctrl_2"], ["1", "2"]),
+        (["P1_tumour", "P2_tumour"], ["P1_normal", "P2_normal"]),
+        (["S1_a", "S1_b", "S2_a", "S2_b"], ["S1", "S2"]),
+        (["S1_vs_S2", "S2_vs_S1"], ["S1", "S2"]),
+        (["x_S1_L001", "y_S2_L001"], ["S1", "S2"]),
+        (["m1_CD4+_a", "m2_CD4+_a"], ["m1_CD4-", "m2_CD4-"]),
+    ],
+)
+def test_a_part_that_could_mean_another_sample_is_not_matched(join, ours, theirs):
+    with pytest.raises(InputError, match="No id"):
+        join(ours, text([["sample", "subtype"], *zip(theirs, "uv", strict=True)]))
+
+
+def test_a_patients_id_within_the_samples_reaches_each_of_them(join):
+    table = "patient,time,event\nP1,5,1\nP2,6,0\nP3,7,1\n"
+    cohort = join(["P1_a", "P1_b", "P2_a", "P3_a"], table)
+    assert cohort.survival()["time"].to_dict() == {"P1_a": 5, "P2_a": 6, "P3_a": 7}
+
+
+@pytest.mark.parametrize(
+    ("column", "repeated"), [("fastq_1", "A"), ("visit", "A"), ("anything", "ABC")]
+)
+def test_a_samples_rows_are_merged_where_they_agree(join, column, repeated):
+    rows = [["A", "x", "u", "Not reported"], ["B", "x", "v", "f"], ["C", "y", "w", "m"]]
+    rows += [[name, "", "other", "m" if name == "A" else ""] for name in repeated]
+    cohort = join(ABC, text([["sample", "subtype", column, "sex"], *rows]))
+    assert (list(cohort.labels()), list(cohort.clinical["sex"])) == (list("xxy"), list("mfm"))
+    assert list(cohort.clinical[column].isna()) == [name in repeated for name in ABC]
+    assert_noted(cohort, "merged", f"“{column}”")
+
+
+def test_a_gdc_download_is_read_by_the_primary_diagnosis_and_the_last_visit(join):
+    names = ["project.project_id", "cases.submitter_id", "demographic.vital_status"]
+    names += ["demographic.days_to_death", "diagnoses.diagnosis_is_primary_disease"]
+    rows = [[*names, "diagnoses.primary_diagnosis"]]
+    for case in (["A", "Dead", 90], ["B", "Alive", "'--"]):
+        rows += [["X", *case, "false", "earlier"], *[["X", *case, "true", f"of {case[0]}"]] * 5]
+    visits = [["cases.submitter_id", "follow_ups.days_to_follow_up"], ["B", 80], ["B", 700]]
+    tables = {"clinical.tsv": rows, "follow_up.tsv": visits, "exposure.tsv": [names]}
+    cohort = join(["A", "B"], zipped({name: text(table) for name, table in tables.items()}))
+    assert list(cohort.clinical["diagnoses.primary_diagnosis"]) == ["of A", "of B"]
+    assert cohort.survival().to_dict("list") == {"time": [90, 700], "event": [True, False]}
+    assert_noted(cohort, "no rows", "“exposure.tsv”")
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ('[{\n  "case_id": "A",\n  "age": 5\n}]', "is JSON"),
+        (zipped({"[Content_Types].xml": "", "word/document.xml": ""}), "is a document"),
+        (bytes(12) + b"\xc2\xea\x81\x60" + bytes(99), "is a SAS data set"),
+        ("id,subtype\n1,x\n2,y\n", "leading zeros"),
+        ("gene,log2FC\nTP53,1\nMYC,2\n", "seem to be genes"),
+        ("id,subtype\n", "no rows below its header"),
+    ],
+    ids=lambda value: value if len(value) < 25 else "",
+)
+def test_a_table_that_cannot_be_used_is_told_the_true_cause(join, table, cause):
+    with pytest.raises(InputError, match=cause):
+        join(["001", "002"], table)

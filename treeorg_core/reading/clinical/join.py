@@ -5,25 +5,33 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ...cohorts.columns import category_text
-from ...cohorts.endpoints import with_overall_survival
-from ...cohorts.patients import describes_sample_type, is_patient_column, primary_rank
+from ...cohorts.patients import barcode_prefixes, is_patient_column
 from ...errors import InputError
 from ...wording import counted, listed, quoted
 from ..files.dialect import clean
 from ..files.header import distinct_names
 from ..files.intake import Intake
 from ..matrices.matrix import Matrix
-from ..names import names_samples
+from ..matrices.orientation import gene_likeness
+from ..names import names_genes, names_samples
+from .durations import with_durations
 from .link import Link, best_link, id_columns, quality
+from .normals import with_normals_marked
+from .placeholders import without_placeholders
 from .records import Records
-from .values import tidy, typed_table
+from .repeats import one_record_each, with_endpoints_as_columns
+from .values import typed_table
 
 
 @dataclass
 class Joined:
-    """The clinical columns of all files, and who was and was not found in them."""
+    """The clinical columns of all files, and who was and was not found in them.
+
+    `inherited` marks, in each column, the values that come from a row of the sample's patient.
+    """
 
     table: pd.DataFrame
+    inherited: dict[str, pd.Series] = field(default_factory=dict)
     matched: set[str] = field(default_factory=set)
     unmatched_rows: list[str] = field(default_factory=list)
     sheets: tuple[str, ...] = ()
@@ -41,7 +49,7 @@ def join_clinical(matrix: Matrix, files: list[list[Records]], intake: Intake) ->
         if tables[0].by_position:
             _join_by_position(tables[0], samples, joined, intake)
         else:
-            pending.append(tables)
+            pending.append(list(map(with_endpoints_as_columns, tables)))
     while pending:
         # A patient file may be reached only through a sample file, so the best match goes first.
         keys = [samples, *_other_names(joined.table), *_other_names(embedded)]
@@ -52,7 +60,9 @@ def join_clinical(matrix: Matrix, files: list[list[Records]], intake: Intake) ->
         _note_sheet(pending.pop(links.index(link)), link.records, joined, intake)
         _join(link, samples, joined, intake)
     _add_columns(joined, embedded, matrix.name, intake)
-    joined.table = with_overall_survival(joined.table, intake.note).set_axis(samples)
+    table = without_placeholders(joined.table.set_axis(samples), intake.note)
+    inherited = pd.DataFrame(joined.inherited, joined.table.index).set_axis(samples)
+    joined.table = with_normals_marked(with_durations(table, intake.note), inherited, intake.note)
     return joined
 
 
@@ -75,10 +85,16 @@ def _best_of(tables: list[Records], keys: list[list[str]]) -> Link | None:
 def _no_match(records: Records, samples: list[str]) -> InputError:
     if records.problem:
         return records.problem
-    cells = [c for name in id_columns(records, only_certain=True) for c in records.columns[name]]
+    names = id_columns(records, only_certain=True)
+    ids = list(dict.fromkeys(filter(None, (clean(c) for n in names for c in records.columns[n]))))
+    fix = "Give the table a column of the same ids."
+    if {sample.lstrip("0") for sample in samples} & {name.lstrip("0") for name in ids}:
+        fix = "They differ in leading zeros, which spreadsheets drop. Write both alike, as text."
+    elif gene_likeness(ids) > 0 or names_genes(next(iter(records.columns))):
+        fix = "Its rows seem to be genes, so it is no clinical table."
     return InputError(
         f"No id in {records.name} matches a sample. The matrix has {listed(samples[:3])}; "
-        f"the table has {listed(cells[:3]) or 'none'}. Give the table a column of the same ids."
+        f"the table has {listed(ids[:3]) or 'none'}. {fix}"
     )
 
 
@@ -105,7 +121,7 @@ def _join(link: Link, samples: list[str], joined: Joined, intake: Intake) -> Non
     records, found = link.records, link.matches.rows
     for note in (*records.notes, *_matching_notes(link, samples)):
         intake.note(note)
-    cells = {key: _one_record(link, key, intake) for key in found}
+    cells = one_record_each(link, intake.note)
     blank = [""] * len(records.columns)
     rows = [cells.get(key, blank) for key in link.keys]
     columns = {name: [row[i] for row in rows] for i, name in enumerate(records.columns)}
@@ -113,7 +129,7 @@ def _join(link: Link, samples: list[str], joined: Joined, intake: Intake) -> Non
         del columns[link.column]
     delimiter = "," if records.typed else records.delimiter
     table = typed_table(columns, records.name, delimiter, intake)
-    _add_columns(joined, table, records.name, intake)
+    _add_columns(joined, table, records.name, intake, _inherited(link, samples))
     joined.matched.update(s for s, key in zip(samples, link.keys, strict=True) if key in found)
     ids = list(map(clean, records.columns[link.column]))
     used = {ids[row] for rows_found in found.values() for row in rows_found}
@@ -122,7 +138,18 @@ def _join(link: Link, samples: list[str], joined: Joined, intake: Intake) -> Non
 
 def _own_ids(link: Link, samples: list[str]) -> int:
     """How many samples the table names by their own id."""
-    return link.matched - len(link.matches.by_barcode) if link.keys is samples else 0
+    inexact = len(link.matches.by_barcode) + len(link.matches.by_part)
+    return link.matched - inexact if link.keys is samples else 0
+
+
+def _inherited(link: Link, samples: list[str]) -> pd.Series:
+    """For which samples the rows found are the patient's, and not the sample's own."""
+    keys, ids = pd.Series(link.keys), link.records.columns[link.column]
+    rows, of_patients = link.matches.rows, is_patient_column(link.column)
+    by_barcode = keys.isin([key for key in rows if len(barcode_prefixes(ids[rows[key][0]])) == 1])
+    if link.keys is samples:
+        return by_barcode | (keys.isin(list(link.matches.by_part)) & of_patients)
+    return by_barcode | keys.duplicated(keep=False) | of_patients
 
 
 def _matching_notes(link: Link, samples: list[str]) -> list[str]:
@@ -134,6 +161,12 @@ def _matching_notes(link: Link, samples: list[str]) -> list[str]:
             f"Matched {counted(len(matches.respelled), 'id')} that {name} spells differently, "
             f"such as {quoted(theirs)} for {quoted(ours)}."
         )
+    if matches.by_part:
+        ours, theirs = next(iter(matches.by_part.items()))
+        notes.append(
+            f"Matched {counted(len(matches.by_part), 'id')} of {name} by the part that both files "
+            f"share, such as {quoted(theirs)} for {quoted(ours)}."
+        )
     if matches.by_barcode:
         notes.append(f"{name} is joined by the patient or sample part of the barcodes.")
     elif link.keys is not samples:
@@ -144,49 +177,27 @@ def _matching_notes(link: Link, samples: list[str]) -> list[str]:
     return notes
 
 
-def _one_record(link: Link, key: str, intake: Intake) -> list[str]:
-    """A sample's cells. Of a patient's several rows, what the primary tumour's agree on."""
-    records, rows = link.records, link.matches.rows[key]
-    if len(rows) == 1:
-        return [cells[rows[0]] for cells in records.columns.values()]
-    of_a_patient = is_patient_column(link.column) or key in link.matches.by_barcode
-    if of_a_patient:
-        rows = _primary_rows(records, rows)
-    values = {n: {tidy(cells[r]) for r in rows} - {""} for n, cells in records.columns.items()}
-    disputed = [name for name, found in values.items() if len(found) > 1]
-    if disputed and not of_a_patient:
-        raise InputError(
-            f"{records.name} has {len(rows)} rows for {quoted(key)}, which differ in "
-            f"{listed(disputed, 3)}. Keep one row for each sample."
-        )
-    if of_a_patient:
-        intake.note(
-            f"{records.name} has several rows for some patients. The primary tumour's is used, "
-            "and values on which rows still differ are left empty."
-        )
-    return [found.pop() if len(found) == 1 else "" for found in values.values()]
-
-
-def _primary_rows(records: Records, rows: list[int]) -> list[int]:
-    kinds = [cells for name, cells in records.columns.items() if describes_sample_type(name)]
-    ids = records.columns[id_columns(records, only_certain=True)[0]]
-    ranks = {r: primary_rank(clean(ids[r]), " ".join(kind[r] for kind in kinds)) for r in rows}
-    return [row for row in rows if ranks[row] == min(ranks.values())]
-
-
-def _add_columns(joined: Joined, added: pd.DataFrame, source: str, intake: Intake) -> None:
+def _add_columns(
+    joined: Joined,
+    added: pd.DataFrame,
+    source: str,
+    intake: Intake,
+    inherited: pd.Series | bool = False,
+) -> None:
     """A column that two files share is one column if they agree, and two if they do not."""
     columns = dict(joined.table.items())
     for name, column in added.items():
-        known = columns.get(name)
+        known, marks = columns.get(name), column.notna() & inherited
         if known is None or not known.count():
-            columns[name] = column
+            columns[name], joined.inherited[name] = column, marks
         elif column.count():
             both = known.notna() & column.notna()
             if known.dtype == column.dtype and known[both].equals(column[both]):
                 columns[name] = known.where(known.notna(), column)
+                earlier = joined.inherited[name]
+                joined.inherited[name] = (earlier & marks) | (~both & (earlier | marks))
             else:
                 second = distinct_names([*columns, f"{name} ({source})"])[-1]
-                columns[second] = column
+                columns[second], joined.inherited[second] = column, marks
                 intake.note(f"Two files differ on {quoted(name)}, so {quoted(second)} was added.")
     joined.table = pd.DataFrame(columns, index=joined.table.index)

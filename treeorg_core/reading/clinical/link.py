@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, replace
 
+from ...cohorts.columns import name_words
 from ...cohorts.patients import is_patient_column
 from ..files.dialect import clean
 from ..files.header import distinct_names
-from ..names import names_ids, names_samples
-from .matching import Matches, match_ids
+from ..names import names_genes, names_ids, names_samples
+from .matching import Matches, match_ids, match_parts
 from .records import Records
+
+_MANY_IDS = 30
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,16 @@ def best_link(records: Records, keys: list[str]) -> Link | None:
             headless = _by_columns(_with_header_as_row(records), keys)
             if headless and headless.matched > link.matched:
                 return headless
-    return link
+    return link or _by_parts(records, keys)
+
+
+def _by_parts(records: Records, keys: list[str]) -> Link | None:
+    """The last resort, so only for the columns that surely hold ids."""
+    links = (
+        Link(records, name, keys, match_parts(keys, records.columns[name], is_patient_column(name)))
+        for name in id_columns(records, only_certain=True)
+    )
+    return next((link for link in links if link.matched), None)
 
 
 def _by_columns(records: Records, keys: list[str]) -> Link | None:
@@ -59,7 +71,12 @@ def quality(link: Link) -> tuple[bool, int, int]:
     """A sample's own row beats its patient's, which may describe another sample."""
     by_sample = names_samples(link.column) and not is_patient_column(link.column)
     shared = sum(len(rows) - 1 for rows in link.matches.rows.values())
-    return by_sample and link.matched > 0, link.matched, -shared - len(link.matches.by_barcode)
+    inexact = len(link.matches.by_barcode) + len(link.matches.by_part)
+    return (
+        by_sample and link.matched > 0 and not link.matches.by_part,
+        link.matched,
+        -shared - inexact,
+    )
 
 
 def id_columns(records: Records, only_certain: bool) -> list[str]:
@@ -72,7 +89,12 @@ def id_columns(records: Records, only_certain: bool) -> list[str]:
     certain = named or [name for name in names if name.lower().endswith("id")][:1] or names[:1]
     if only_certain:
         return certain
-    varied = [n for n, cells in records.columns.items() if len(set(cells)) > len(cells) / 4]
+    # With a row for each treatment, the ids may be few beside the rows.
+    varied = [
+        name
+        for name, cells in records.columns.items()
+        if len(set(cells)) > min(len(cells) / 4, _MANY_IDS) or name_words(name)[-1:] == ["id"]
+    ]
     return list(dict.fromkeys([*certain, *names[:1], *varied]))
 
 
@@ -100,6 +122,8 @@ def known_share(files: list[list[Records]], ids: list[str]) -> float:
     shares = [0.0]
     for records in (records for tables in files for records in tables):
         for name in [] if records.by_position else id_columns(records, only_certain=True):
+            if names_genes(name):
+                continue
             cells = records.columns[name]
             shares.append(len(match_ids(ids, cells).rows) / max(1, min(len(ids), len(cells))))
     return min(1.0, max(shares))

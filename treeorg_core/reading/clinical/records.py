@@ -1,11 +1,12 @@
 """Clinical files as columns of text, before it is known which column holds the ids."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...errors import InputError
-from ...wording import counted, quoted
+from ...wording import counted, listed, quoted
 from ..files import dialect
 from ..files.header import distinct_names, first_table_row, usual_extent, without_comment_mark
 from ..files.intake import Intake
@@ -17,6 +18,19 @@ from ..matrices.geo import geo_samples, is_geo
 from ..names import names_ids
 from ..numbers import is_number
 from .cls import is_cls, read_cls
+from .statistics_files import statistics_columns, statistics_program
+
+# Sound files that hold no table to read, by their first bytes.
+_NO_TABLES = {
+    rb'\s*(\[\s*)?\{\s*"': "JSON, not a table. Download or export the table as TSV or CSV",
+    rb"(?s)PK\x03\x04.*(word|ppt)/|\{\\rtf": "a document. Copy its table into a spreadsheet",
+    rb"\x00{12}\xc2\xea\x81\x60": "a SAS data set. Export it as CSV or as a transport file (.xpt)",
+    rb"SQLite format 3|(?s:.{4})Standard (Jet|ACE) DB": "a database. Export the table as CSV",
+}
+
+
+class _NoRows(InputError):
+    """A table has only its header."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,11 +54,29 @@ class Records:
 
 def read_records(paths: list[Path], intake: Intake) -> list[list[Records]]:
     """For each file the tables that it offers: one, or one for each sheet."""
-    sources = [source for path in paths for source in open_sources(path, intake)]
-    return [_tables(source, intake) for source in sources]
+    files = []
+    for path in paths:
+        sources, empty = open_sources(path, intake), []
+        for source in sources:
+            try:
+                files.append(_tables(source, intake))
+            except _NoRows:
+                # The GDC packs every table that it has a form for, filled in or not.
+                empty.append(source.name)
+                if len(empty) == len(sources):
+                    raise
+        if empty:
+            intake.note(f"Skipped in {path.name}, for having no rows: {listed(empty)}.")
+    return files
 
 
 def _tables(source: Source, intake: Intake) -> list[Records]:
+    if program := statistics_program(source):
+        columns = statistics_columns(source, program, intake)
+        return [Records(name=source.name, columns=columns, header=tuple(columns), typed=True)]
+    for mark, what in _NO_TABLES.items():
+        if re.match(mark, source.start()):
+            raise InputError(f"{source.name} is {what}.")
     match source.kind():
         case "hdf5":
             raise InputError(f"{source.name} is not a clinical table. Give it as the matrix.")
@@ -85,7 +117,7 @@ def _records(table: Table, sheet: str | None) -> Records:
     table.limits.check("clinical_cells", rows_below * len(names), table.name)
     rows, notes = _rows(table, header.line, len(names))
     if not rows:
-        raise InputError(f"{table.name} has no rows below its header. Export the table again.")
+        raise _NoRows(f"{table.name} has no rows below its header. Export the table again.")
     titles = distinct_names([name or f"column {i + 1}" for i, name in enumerate(names)])
     return Records(
         name=table.name,

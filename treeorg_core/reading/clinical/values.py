@@ -6,10 +6,12 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
+from ...cohorts.columns import is_unstated, name_words
+from ...cohorts.dates import holds_dates
 from ...cohorts.endpoints import names_a_time
 from ...cohorts.events import UNKNOWN
 from ...cohorts.options import AmbiguousInput, Decimal
-from ...wording import quoted
+from ...wording import counted, listed, quoted
 from ..files.dialect import clean
 from ..files.intake import Intake
 from ..names import names_genes, names_ids
@@ -21,6 +23,11 @@ _ABSENT = re.compile(
     r"|\[(not (available|applicable|evaluated|reported)|unknown|discrepancy|pending|completed)\])"
 )
 _CODE = re.compile(r"0\d+|\d{16,}|\+\d+")
+_BOUNDED = re.compile(
+    r"(?i)(?:[<>]=?|[≤≥]|over |under |above |below ) ?(\d+(?:[.,]\d+)?)"
+    r"|(\d+)(?: ?\+| (?:or|and) (?:older|over|above|more|younger|under|less))"
+)
+_FEWEST_MEASURED = 6
 _NESTED = re.compile(r"[1-9]\d*\.[1-9]\d?")
 
 
@@ -36,7 +43,8 @@ def typed_table(
     columns: dict[str, list[str]], name: str, delimiter: str, intake: Intake
 ) -> pd.DataFrame:
     """The columns as numbers or text, with NaN for missing values."""
-    texts = {title: list(map(tidy, cells)) for title, cells in columns.items()}
+    written = {title: list(map(tidy, cells)) for title, cells in columns.items()}
+    texts = {title: _at_their_bounds(title, cells) for title, cells in written.items()}
     numeric = {t: found for t, cells in texts.items() if (found := _number_cells(t, cells))}
     shared = find_decimal(["\n".join(cells) for cells in numeric.values()], delimiter)[0]
     typed = {}
@@ -46,7 +54,9 @@ def typed_table(
             values = _numbers(title, "\n".join(numeric[title]), shared, name, delimiter, intake)
         elif names_a_time(title):
             _warn_of_words(title, cells, intake)
-        typed[title] = _text(cells) if values is None else values
+        if values is not None and cells is not written[title]:
+            _note_bounds(title, written[title], intake)
+        typed[title] = _text(written[title]) if values is None else values
     return pd.DataFrame(typed)
 
 
@@ -59,10 +69,32 @@ def _text(cells: list[str]) -> pd.Series:
     return pd.Series([cell or np.nan for cell in cells], dtype=object)
 
 
+def _at_their_bounds(title: str, cells: list[str]) -> list[str]:
+    """A measurement's cells with ">89" as 89. Classes such as 0, 1, 2 and ">2" stay as they are."""
+    distinct = set(cells)
+    bounds = {cell: m[1] or m[2] for cell in distinct if (m := _BOUNDED.fullmatch(cell))}
+    # A bound on a survival time says that it is censored, which is for the event column to say.
+    if not bounds or names_a_time(title):
+        return cells
+    fewest = 2 if "age" in name_words(title) else _FEWEST_MEASURED
+    if sum(map(is_number, distinct)) < max(fewest, len(bounds)):
+        return cells
+    return [bounds.get(cell, cell) for cell in cells]
+
+
+def _note_bounds(title: str, cells: list[str], intake: Intake) -> None:
+    bounded = list(filter(_BOUNDED.fullmatch, cells))
+    intake.note(
+        f"{quoted(title)} is read as numbers, with {counted(len(bounded), 'value')} taken at the "
+        f"stated bound: {listed(dict.fromkeys(bounded), 3)}."
+    )
+
+
 def _number_cells(title: str, cells: list[str]) -> list[str] | None:
     """The cells, with "" for unknown ones, if the column is numeric and not a list of codes."""
     unknown = UNKNOWN | MISSING if names_a_time(title) else UNKNOWN
     known = {cell for cell in set(cells) if cell and cell.lower() not in unknown}
+    known = {cell for cell in known if not is_unstated(cell)}
     if not known or not all(map(is_number, known)) or names_ids(title) or names_genes(title):
         return None
     are_codes = any(map(_CODE.fullmatch, known)) or _are_nested_numbers(known)
@@ -113,7 +145,7 @@ def _fits_both(block: str) -> bool:
 
 def _warn_of_words(title: str, cells: list[str], intake: Intake) -> None:
     words = [cell for cell in cells if cell and not is_number(cell)]
-    if words and sum(map(is_number, cells)) >= len(words):
+    if words and sum(map(is_number, cells)) >= len(words) and not holds_dates(_text(cells)):
         intake.note(
             f"{quoted(title)} cannot be a survival time, as {quoted(words[0])} is not a number. "
             "Correct it in the clinical table."

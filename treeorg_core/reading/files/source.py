@@ -31,7 +31,15 @@ _KINDS: dict[bytes, Kind] = {
     rb"PAR1\x15": "parquet",
     rb"\x89HDF": "hdf5",
 }
+STATISTICS_FILES = {
+    "SPSS": rb"\$FL[23]",
+    "Stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00",
+    "SAS transport": rb"HEADER RECORD\*{7}LIB",
+}
 _FOREIGN = {
+    b"|".join(STATISTICS_FILES.values()): (
+        "a data file of SPSS, Stata or SAS. Give it as the clinical table, or export it as CSV"
+    ),
     rb"(?s).{257}ustar|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd": (
         "an archive that treeorg cannot open. Unpack it and give the files inside"
     ),
