@@ -15,6 +15,7 @@ from .faults import Finding
 from .options import Reading, Roles, Scale, Selection
 from .patients import one_sample_per_patient
 from .quality import Quality, measure_quality
+from .role_warnings import RoleWarning, role_warnings
 from .roles import complete_roles, follow_up, role_notes
 from .selection import kept_genes, kept_samples
 
@@ -70,6 +71,10 @@ class Cohort:
         if usable is None or usable.empty:
             return None
         return usable.loc[one_sample_per_patient(self.clinical.loc[usable.index])]
+
+    def warnings(self) -> list[RoleWarning]:
+        """What must not be overlooked about these samples, their classes and their survival."""
+        return role_warnings(self.clinical, self.roles)
 
     def symbols(self) -> pd.Series:
         """Each gene's symbol, or its id where no symbol is known."""

@@ -21,6 +21,12 @@ _ANATOMICAL_SITE = re.compile(
     r"\b(tumou?r|primary|metasta\w+|mets?|anatomic\w*|biopsy|body|disease|cancer|organ|icd|"
     r"recurrence|relapse|resection|lesion|origin|tissue(?! source))\b"
 )
+_UNSTATED = re.compile(
+    r"[?.]|unk|unknown|missing|unspecified|undetermined|unavailable|no (data|information|value)"
+    r"|(data )?not (reported|available|recorded|known|applicable|specified|stated|provided"
+    r"|collected|evaluated|assessed|determined|done|performed|tested|allowed to collect)"
+)
+_MISSING_CODE = re.compile(r"-?(9+(\.9+)?|9{2,}[78]|8{3,}|7{3,})")
 
 
 def name_words(name: str) -> list[str]:
@@ -62,6 +68,16 @@ def value_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
         return str(int(value))
     return str(value)
+
+
+def is_unstated(text: str) -> bool:
+    """Whether a cell says in words that its value is not known."""
+    return bool(_UNSTATED.fullmatch(text.lower().replace("_", " ").strip("[]() ")))
+
+
+def is_missing_code(value: float) -> bool:
+    """Whether a number is of the kind that forms use for "not known": 99, 999, -999, 888."""
+    return bool(_MISSING_CODE.fullmatch(value_text(float(value))))
 
 
 def find_column(name: str, columns: Iterable[str]) -> str:
