@@ -11,7 +11,8 @@ from .columns import category_text
 from .options import Reading, Roles, Scale, Selection
 from .patients import one_sample_per_patient
 from .roles import complete_roles, follow_up, role_notes
-from .selection import kept_genes, kept_samples
+from .scale import SCALE_NOTES, guess_scale
+from .selection import Mask, kept_genes, kept_samples
 
 SYMBOL = "symbol"
 """The column of `Cohort.gene_annotations` that holds gene symbols, where they are known."""
@@ -73,13 +74,21 @@ class Cohort:
             return self
         samples, sample_notes = kept_samples(self.clinical, selection)
         genes, gene_notes = kept_genes(self.symbols(), selection.gene_list)
-        sizes = self.library_sizes
-        if sizes is None and self.scale == "counts" and not genes.all():
+        sizes, scale, notes = self.library_sizes, self.scale_among(samples), self.notes
+        if scale != self.scale:
+            notes = [note for note in notes if note not in SCALE_NOTES.values()]
+            sample_notes.append(SCALE_NOTES.get(scale, "The values that are left look logged."))
+        if sizes is None and scale == "counts" and not genes.all():
             sizes = self.values.sum()
         selected = replace(
             self,
             values=self.values.loc[genes, samples],
+            scale=scale,
+            notes=notes,
             library_sizes=None if sizes is None else sizes[samples],
+            reading=replace(
+                self.reading, scale_guessed=self.reading.scale_guessed and genes.all().item()
+            ),
         )
         return self._renoted(selected, sample_notes + gene_notes)
 
@@ -95,8 +104,14 @@ class Cohort:
                 f"The cohort lacks the run's samples {listed(absent)}. Give the run's own."
             )
 
+    def scale_among(self, samples: Mask) -> Scale:
+        """A guessed scale is guessed again without columns that may have been no samples."""
+        if samples.all() or not self.reading.scale_guessed:
+            return self.scale
+        return guess_scale(self.values.to_numpy()[:, samples])
+
     def _renoted(self, changed: "Cohort", added: list[str]) -> "Cohort":
         """Swap this cohort's notes on labels and survival for those true of `changed`."""
         outdated = role_notes(self)
-        lasting = [note for note in self.notes if note not in outdated]
+        lasting = [note for note in changed.notes if note not in outdated]
         return replace(changed, notes=lasting + added + role_notes(changed))

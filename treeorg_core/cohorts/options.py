@@ -8,6 +8,9 @@ from ..errors import InputError
 
 Orientation = Literal["genes-in-rows", "samples-in-rows"]
 Scale = Literal["counts", "linear", "log"]
+Quantity = Literal["counts", "linear", "log", "intensity", "ct"]
+"""What a file's numbers are. Intensities are read as linear without their zeros, Ct as −Ct."""
+Controls = Literal["keep", "drop"]
 Decimal = Literal["point", "comma"]
 Collapse = Literal["mean", "sum", "highest"]
 TimeUnit = Literal["days", "months", "years"]
@@ -48,23 +51,32 @@ class _Record:
 class ReadOptions(_Record):
     """How to read the files. None leaves the choice to the reader.
 
-    `sheet` picks among the matrices that one file holds: a workbook's sheets, an AnnData
-    file's layers, or the count columns of per-sample files. `collapse` merges the rows of a
-    repeated gene, which are otherwise all kept.
+    `sheet` picks among the matrices that one file holds: a workbook's sheets, R's objects,
+    layers, or the measures of each sample. `collapse` merges the rows of a repeated gene, which
+    are otherwise all kept. `controls` keeps or drops every decoy, contaminant and control probe.
+    `as_data` names columns to read as samples (or as genes, where samples are rows), and
+    `as_annotation` columns that are neither.
     """
 
     orientation: Orientation | None = None
-    scale: Scale | None = None
+    scale: Quantity | None = None
     sheet: str | None = None
     clinical_sheet: str | None = None
     decimal: Decimal | None = None
     clinical_decimal: Decimal | None = None
     encoding: str | None = None
     collapse: Collapse | None = None
+    controls: Controls | None = None
+    as_data: tuple[str, ...] = ()
+    as_annotation: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        super().__post_init__()
+        if both := set(self.as_data).intersection(self.as_annotation):
+            raise InputError(f"{min(both)!r} cannot be both data and an annotation. Choose one.")
+        self._check("controls", Controls)
         self._check("orientation", Orientation)
-        self._check("scale", Scale)
+        self._check("scale", Quantity)
         self._check("decimal", Decimal)
         self._check("clinical_decimal", Decimal)
         self._check("collapse", Collapse)
@@ -96,7 +108,11 @@ class Selection(_Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Reading(_Record):
-    """What the reader found, for the user to review."""
+    """What the reader found, for the user to review.
+
+    `other_columns` are the file's columns that hold no data; None where that was not recorded.
+    `controls` counts the rows that are, or look like, decoys, contaminants or control probes.
+    """
 
     format: str = ""
     orientation: Orientation = "genes-in-rows"
@@ -109,6 +125,10 @@ class Reading(_Record):
     unmatched_samples: tuple[str, ...] = ()
     unmatched_clinical: tuple[str, ...] = ()
     missing: int = 0
+    quantity: Quantity | None = None
+    scale_guessed: bool = False
+    other_columns: tuple[str, ...] | None = None
+    controls: int = 0
 
 
 def _frozen(value: Any) -> Any:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, get_args
 from ..cohorts.options import (
     AmbiguousInput,
     Collapse,
+    Controls,
     Decimal,
     Orientation,
+    Quantity,
     ReadOptions,
     Roles,
-    Scale,
     Selection,
     TimeUnit,
 )
@@ -48,13 +49,21 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 def _add_read_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading (guessed unless given)").add_argument
     add("--orientation", choices=get_args(Orientation), help="what the matrix's rows are")
-    add("--scale", choices=get_args(Scale), help="raw counts, not yet logged, or ready to use")
-    add("--sheet", metavar="NAME", help="the sheet, AnnData layer or count column to read")
+    add(
+        "--scale",
+        choices=get_args(Quantity),
+        help="raw counts, not yet logged, ready to use, intensities (0 is missing), or Ct values",
+    )
+    add("--sheet", metavar="NAME", help="the sheet, R object, layer or measure to read")
     add("--clinical-sheet", metavar="NAME", help="the sheet of a clinical workbook")
     add("--decimal", choices=get_args(Decimal), help="the matrix's decimal mark")
     add("--clinical-decimal", choices=get_args(Decimal), help="that of the clinical tables")
     add("--encoding", metavar="NAME", help="the encoding of files that are not Unicode: cp1251")
     add("--collapse", choices=get_args(Collapse), help="merge a repeated gene's rows (default: no)")
+    add("--controls", choices=get_args(Controls), help="all decoys, contaminants, control probes")
+    for flag, what in (("--as-data", "a sample or gene"), ("--as-annotation", "an annotation")):
+        text = f"read this column of the matrix as {what} (repeatable)"
+        add(flag, metavar="COLUMN", action="append", help=text)
 
 
 def _add_roles(parser: argparse.ArgumentParser) -> None:

@@ -16,7 +16,7 @@ _BLOCK_CELLS = 1_000_000
 def drop_infinities(matrix: Matrix, intake: Intake) -> None:
     """Turn infinite values, such as the logarithm of 0, into missing ones, in place."""
     count = 0
-    for rows in _row_blocks(matrix):
+    for rows in row_blocks(matrix):
         infinite = np.isinf(matrix.values[rows])
         if infinite.any():
             matrix.values[rows][infinite] = np.nan
@@ -29,7 +29,7 @@ def count_missing(matrix: Matrix, intake: Intake) -> int:
     """The number of missing values, with notes on genes and samples that have no others."""
     genes, samples = matrix.values.shape
     by_gene, by_sample = np.zeros(genes, np.int64), np.zeros(samples, np.int64)
-    for rows in _row_blocks(matrix):
+    for rows in row_blocks(matrix):
         gaps = np.isnan(matrix.values[rows])
         if gaps.any():
             by_gene[rows] = gaps.sum(axis=1)
@@ -48,7 +48,7 @@ def count_missing(matrix: Matrix, intake: Intake) -> int:
     return missing
 
 
-def _row_blocks(matrix: Matrix) -> Iterator[slice]:
+def row_blocks(matrix: Matrix) -> Iterator[slice]:
     genes, samples = matrix.values.shape
     step = max(1, _BLOCK_CELLS // samples)
     return (slice(start, start + step) for start in range(0, genes, step))

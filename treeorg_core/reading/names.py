@@ -8,7 +8,8 @@ from ..cohorts.patients import is_patient_column
 _GENE_ID = re.compile(
     r"(ensembl|entrez|hugo|hgnc|ncbi|mgi|external|official)?"
     r"(gene|probe|probeset|transcript|feature|protein|mirna|symbol|entrez|ensembl)"
-    r"s?(stable)?(id|name|symbol|identifier|accession)?s?(version)?"
+    r"s?(stable)?(id|name|symbol|identifier|accession(number|no)?|group)?s?(version)?"
+    r"|(target|detector)name|majorityproteinids"
     r"|idref|targetid|trackingid|uniqid|y?orf|accession|hybridizationref|compositeelementref|otuid|locus(tag)?"
 )
 _SAMPLE_ID = re.compile(
@@ -19,7 +20,10 @@ _ANY_ID = re.compile(r"|ids?|names?|identifier|uid|index|x|x1|v1|rownames?|unnam
 _SYMBOL = (
     r"(pr|hugo|hgnc|mgi|official|approved|ilmn)?(gene)?symbols?",
     r"(external|associated)?genenames?|featurename|identifier|geneassignment",
-    r"gene|hugo",
+    r"gene|hugo|(pg)?genes|geneshortname",
+)
+_DETECTION_LIMIT = re.compile(
+    r"(max|plate)?lod|[lu]?loq|detectionlimit|limitof(detection|quanti\w+)|missing(data)?freq"
 )
 _GENE_ANNOTATION = re.compile(
     r"(gene|transcript|exon|feature|probe)?"
@@ -29,6 +33,7 @@ _GENE_ANNOTATION = re.compile(
     r"|name|id|gid|gweight|gorder|transcriptids|egid|genbank(accession)?|transcriptclusterid"
     r"|basemean|log2?(foldchange|fc|cpm)|foldchange|lfcse|stat|aveexpr|fdr"
     r"|(adj)?[pq]val(ue)?|padj|mean|average|median|variance|stdev|total|sum|rowsums?|rowmeans?"
+    rf"|{_DETECTION_LIMIT.pattern}|n(proteotypic)?sequences|controltype"
     r"|.*detection(pval(ue)?)?|.*abscall|.*gccontent|transcriptlength.*|ncbigene.*id|copies"
 )
 _STATISTIC_PAIR = re.compile(
@@ -74,6 +79,11 @@ def describes_genes(name: str) -> bool:
     """Whether a column of this name is about genes, and so is not a sample."""
     key = name_key(name)
     return bool(_GENE_ANNOTATION.fullmatch(key)) or names_genes(name) or key == "prgenesymbol"
+
+
+def is_detection_limit(name: str) -> bool:
+    """Whether a row of this name, among samples, describes the assays."""
+    return bool(_DETECTION_LIMIT.fullmatch(name_key(name)))
 
 
 def continues_statistics(previous: str, name: str) -> bool:

@@ -21,6 +21,16 @@ MISSING = frozenset(
 )
 """The lower-case spellings of a missing number."""
 
+QPCR_WORDS = frozenset({"undetermined", "undet", "undet.", "no ct", "no cq", "no amp"})
+NOT_MEASURED = QPCR_WORDS | {
+    *("nd", "n.d.", "n.d", "n/d", "not detected", "undetected", "not determined", "not measured"),
+    *("nq", "n.q.", "n/q", "not quantified", "n/f", "not found", "no peak", "no data", "filtered"),
+    *("bdl", "blq", "bloq", "blod", "bql", "oor", "oor <", "oor >", "n. def.", "#num", "invalid"),
+    *(f"{sign}{limit}" for sign in ("<", "< ", "below ") for limit in ("lod", "loq", "lloq", "dl")),
+    *(">uloq", "> uloq"),
+}
+"""What instruments write, in lower case, where they have no number. It is text elsewhere."""
+
 _GAPS = " '’\u00a0\u202f\u2009"
 _EXPONENT = "(?:e[-+]?[0-9]+)?"
 
@@ -69,7 +79,13 @@ def is_mostly_words(words: int, numbers: int) -> bool:
 def is_wordy(cells: list[str]) -> bool:
     """Whether clean cells are mostly words."""
     numbers = sum(map(is_number, cells))
-    return numbers < len(cells) / 5 and is_mostly_words(sum(map(is_word, cells)), numbers)
+    return numbers < len(cells) / 5 and is_mostly_words(count_words(cells), numbers)
+
+
+def count_words(cells: list[str]) -> int:
+    """Among numbers ND was not measured, but beside HFD it is a diet."""
+    words = list(filter(is_word, cells))
+    return 0 if NOT_MEASURED.issuperset(map(str.lower, words)) else len(words)
 
 
 def parse_numbers(block: str, decimal: Decimal) -> Numbers:

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -12,17 +13,18 @@ import pandas as pd
 from ..cohorts.cohort import SYMBOL, Cohort
 from ..cohorts.options import (
     Collapse,
+    Controls,
     Decimal,
     Orientation,
+    Quantity,
     Reading,
     ReadOptions,
     Roles,
-    Scale,
     Selection,
     TimeUnit,
 )
 from ..cohorts.roles import guess_roles
-from ..cohorts.scale import guess_scale
+from ..cohorts.scale import scale_of
 from ..errors import InputError
 from ..limits import Limits
 from ..progress import Progress, silent
@@ -37,13 +39,9 @@ from .genes import name_genes
 from .matrices.assembly import assemble
 from .matrices.matrix import Matrix
 from .missing import count_missing, drop_infinities
+from .quantities import settle_quantity
 
 File = str | PathLike[str]
-
-_SCALE_NOTES = {
-    "counts": "The values look like raw counts.",
-    "linear": "The values look like intensities or normalised counts, not yet logged.",
-}
 
 
 def read_cohort(
@@ -52,13 +50,16 @@ def read_cohort(
     *,
     gene_map: File | None = None,
     orientation: Orientation | None = None,
-    scale: Scale | None = None,
+    scale: Quantity | None = None,
     sheet: str | None = None,
     clinical_sheet: str | None = None,
     decimal: Decimal | None = None,
     clinical_decimal: Decimal | None = None,
     encoding: str | None = None,
     collapse: Collapse | None = None,
+    controls: Controls | None = None,
+    as_data: Iterable[str] = (),
+    as_annotation: Iterable[str] = (),
     label: str | None = None,
     time: str | None = None,
     event: str | None = None,
@@ -78,6 +79,8 @@ def read_cohort(
     Options left at None are guessed, and the guesses are told in `Cohort.notes`. An empty
     `label`, `time` or `event` asks for none. `exclude_samples` and `exclude_where` (pairs of a
     clinical column and a value) leave samples out; `gene_list` keeps only those genes.
+    `as_data` and `as_annotation` name columns that are, or are not, samples (genes, where samples
+    are rows). `sheet` picks among a file's sheets, objects, layers or measures.
     A matrix of one sample is refused, unless `single_sample` allows it.
 
     Raises InputError, naming the cause, the place and the fix, if a file cannot be read safely.
@@ -91,6 +94,9 @@ def read_cohort(
         clinical_decimal=clinical_decimal,
         encoding=encoding,
         collapse=collapse,
+        controls=controls,
+        as_data=_texts(as_data),
+        as_annotation=_texts(as_annotation),
     )
     roles = Roles(
         label=label,
@@ -132,12 +138,16 @@ def _read(matrices: list[Path], tables: list[Path], maps: list[Path], intake: In
     matrix = assemble(matrices, partial(known_share, records), intake)
     intake.begin("Matching genes and samples", 0.9, 1.0)
     _note_annotations(matrix, intake)
+    across = matrix.columns if matrix.orientation == "samples-in-rows" else matrix.rows
+    others = (*across.annotations, *matrix.unread)
     drop_infinities(matrix, intake)
+    quantity, guessed = settle_quantity(matrix, intake)
     symbols = read_gene_map(maps[0], matrix.rows.ids, intake) if maps else {}
     matrix = name_genes(matrix, symbols, intake)
     missing = count_missing(matrix, intake)
     joined = join_clinical(matrix, records, intake)
     reading = _reading(matrix, joined, missing, has_tables=bool(records))
+    reading = replace(reading, quantity=quantity, scale_guessed=guessed, other_columns=others)
     if extra := reading.unmatched_clinical:
         intake.note(f"Clinical rows that are not in the matrix were skipped: {listed(extra, 3)}.")
     genes = pd.Index(matrix.rows.ids, dtype=object, name="gene")
@@ -145,7 +155,7 @@ def _read(matrices: list[Path], tables: list[Path], maps: list[Path], intake: In
         values=pd.DataFrame(matrix.values, genes, matrix.columns.ids, copy=False),
         clinical=joined.table,
         gene_annotations=_gene_annotations(matrix, genes, intake),
-        scale=intake.options.scale or _guessed_scale(matrix, intake),
+        scale=scale_of(quantity),
         notes=intake.notes,
         reading=reading,
     )
@@ -158,13 +168,6 @@ def _note_annotations(matrix: Matrix, intake: Intake) -> None:
         intake.note(f"Read as gene annotations, not samples: {listed(matrix.rows.annotations)}.")
     if matrix.columns.annotations:
         intake.note(f"Read as clinical columns, not genes: {listed(matrix.columns.annotations)}.")
-
-
-def _guessed_scale(matrix: Matrix, intake: Intake) -> Scale:
-    scale = guess_scale(matrix.values)
-    if scale in _SCALE_NOTES:
-        intake.note(_SCALE_NOTES[scale])
-    return scale
 
 
 def _gene_annotations(matrix: Matrix, genes: pd.Index, intake: Intake) -> pd.DataFrame:
@@ -193,4 +196,5 @@ def _reading(matrix: Matrix, joined: Joined, missing: int, *, has_tables: bool) 
         unmatched_samples=tuple(s for s in samples if has_tables and s not in matched),
         unmatched_clinical=tuple(dict.fromkeys(joined.unmatched_rows)),
         missing=missing,
+        controls=matrix.controls,
     )

@@ -262,11 +262,6 @@ def test_a_row_of_units_is_not_a_gene(read):
     assert_matrix(read(text([ROWS[0], ["", "-", "-", ""], *ROWS[1:]])))
 
 
-def test_the_long_form_is_refused_with_the_fix(read):
-    with pytest.raises(InputError, match="pivot table"):
-        read("gene,sample,tpm\nTP53,S1,1\nTP53,S2,2\nMYC,S1,3\nMYC,S2,4\n")
-
-
 def test_a_total_row_is_not_a_sample(read):
     assert_matrix(read(text([*TURNED, ["Total", 1, 2, 3, 4]]).replace("gene", "sample_id")))
 

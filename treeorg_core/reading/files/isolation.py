@@ -1,6 +1,6 @@
 """Run a binary format's library in a process of its own.
 
-On damaged bytes the Excel and HDF5 libraries can loop, abort or ask for terabytes, none of which
+On damaged bytes the Excel, HDF5 and R libraries can loop, abort or ask for terabytes, none of which
 Python can catch. A converter is a script that takes a JSON request and writes `result.json`.
 """
 

@@ -1,13 +1,15 @@
-"""Files as streams of bytes, taken out of gzip, bzip2, xz and zip."""
+"""Files as streams of bytes, taken out of gzip, bzip2, xz, zip and tar."""
 
 import bz2
 import lzma
 import re
+import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any, Literal, cast
 
@@ -26,33 +28,44 @@ _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
+_TAR = re.compile(rb"(?s).{257}ustar")
+R_DATA = rb"RD[XAB][23]\r?\n|X\n\x00{3}[\x02\x03]|A\r?\n[23]\r?\n\d{6}\r?\n"
 _KINDS: dict[bytes, Kind] = {
+    R_DATA: "workbook",  # Its objects are read as sheets are.
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": "workbook",
     rb"PAR1\x15": "parquet",
     rb"\x89HDF": "hdf5",
 }
 _FOREIGN = {
-    rb"(?s).{257}ustar|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd": (
+    rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd": (
         "an archive that treeorg cannot open. Unpack it and give the files inside"
     ),
-    rb"RD[XA]\d\n|X\n\x00\x00": "an R data file. Export the table from R with write.csv()",
+    rb"\[CEL\]|@\0\0\0\x04\0\0\0|;\x01\0\0\0\x01|IDAT\x03": (
+        "the raw scan of one array (CEL or IDAT). Give the matrix that was computed from the scans"
+    ),
+    rb"BAM\x01|CRAM[\x02-\x04]|@HD\tVN|@.+\n[ACGTN]{20,}\r?\n\+": (
+        "sequencing reads (FASTQ, SAM or BAM). Give the table of counts that was made from them"
+    ),
+    rb"MATLAB \d\.\d|\x93NUMPY|\x80[\x02-\x05][\x95c]|ARROW1|SQLite format": (
+        "a MATLAB, NumPy, pickle, Feather or SQLite file. Export the table as CSV or Parquet"
+    ),
     rb"%PDF|\x89PNG|\xff\xd8\xff": "a document or a picture. Give the table that it shows",
     rb"(?i)\s*<(!doctype|html|\?xml)": (
         "a web page or XML, not a table. Download it again, or save it as CSV or .xlsx"
     ),
-    rb"%%MatrixMarket": "a Matrix Market file, which has no names. Save it as .h5ad or CSV",
+    rb"%%MatrixMarket": "a Matrix Market file. Give it as the matrix",
 }
 _BY_PRODUCT = re.compile(
     r"(?i)^(\.|~\$|readme|licen[cs]e|manifest|thumbs\.db)|\.(md|pdf|summary|log)$|log\..*out$"
 )
-# zipfile raises RuntimeError for a password or an unknown method, ValueError for a bad name.
+# zipfile raises ValueError for a bad name.
 _DAMAGE = (
     OSError,
     EOFError,
-    RuntimeError,
     ValueError,
     lzma.LZMAError,
     zipfile.BadZipFile,
+    tarfile.TarError,
     zlib.error,
     cast(type[Exception], igzip_lib.IsalError),  # its stub calls it an instance
 )
@@ -60,13 +73,23 @@ _DAMAGE = (
 
 @dataclass(frozen=True)
 class Source:
-    """A file, or a member of a zip archive, and the compression around it."""
+    """A file, or a member of an archive, and the compression around it.
+
+    `parts` are the further files of a format that has several.
+    """
 
     path: Path
     name: str
-    archive: zipfile.ZipFile | None = None
+    open_member: Callable[[], Any] | None = None
     member: str = ""
     layers: tuple[Callable[[Any], Any], ...] = ()
+    parts: tuple["Source", ...] = ()
+
+    @property
+    def place(self) -> tuple[Path, str]:
+        """Equal for the files of one folder, be that in an archive or not."""
+        inside = str(PurePosixPath(self.member).parent)
+        return (self.path, inside) if self.member else (self.path.resolve().parent, "")
 
     @property
     def folder(self) -> str:
@@ -76,7 +99,7 @@ class Source:
     def chunks(self, size: int = CHUNK_BYTES) -> Iterator[bytes]:
         """The unpacked bytes, from the start."""
         with _readable(self.name), ExitStack() as stack:
-            packed = self.archive.open(self.member) if self.archive else self.path.open("rb")
+            packed = self.open_member() if self.open_member else self.path.open("rb")
             stream: Any = stack.enter_context(packed)
             for layer in self.layers:
                 stream = stack.enter_context(layer(stream))
@@ -95,13 +118,19 @@ class Source:
                 raise InputError(f"{self.name} is {what}.")
         return next((kind for mark, kind in _KINDS.items() if re.match(mark, start)), "text")
 
-    def on_disk(self, intake: Intake) -> Path:
-        """A plain file with its bytes, for formats that are not read from start to end."""
-        if self.archive is None and not self.layers:
+    def on_disk(self, intake: Intake, counted: bool = True) -> Path:
+        """A plain file with its bytes, for formats that are not read from start to end.
+
+        An outer archive's bytes are not `counted` towards all files, since its members' will be.
+        """
+        if self.open_member is None and not self.layers:
             return self.path
         # A dry run first, so that a file past the limit does not fill the disk.
+        size = 0
         for chunk in self.chunks():
-            intake.count_unpacked(len(chunk), self.name)
+            size += len(chunk)
+            intake.count_unpacked(len(chunk) * counted, self.name)
+            intake.limits.check("unpacked_bytes", size, self.name)
             intake.report()
         path = intake.new_folder() / "unpacked"
         with path.open("wb") as file:
@@ -110,7 +139,7 @@ class Source:
 
 
 def open_sources(path: Path, intake: Intake) -> list[Source]:
-    """The file itself, or the data files in it if it is a zip archive."""
+    """The file itself, or the data files in it if it is a zip or tar archive."""
     if path.is_dir():
         raise InputError(f"{path.name or path} is a folder. Give the files in it.")
     if not path.is_file():
@@ -119,15 +148,38 @@ def open_sources(path: Path, intake: Intake) -> list[Source]:
     source = Source(path, path.name)
     archive = open_archive(path, path.name, intake) if source.start().startswith(_ZIP) else None
     if archive is None or {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-        return [_decompressed(source)]
-    inside = [
-        _decompressed(Source(path, PurePosixPath(member).name, archive, member))
-        for member in sorted(archive.namelist())
-        if not member.endswith("/") and not _BY_PRODUCT.search(PurePosixPath(member).name)
-    ]
+        inside = _untarred(_decompressed(source), intake)
+    else:
+        members = {name: partial(archive.open, name) for name in archive.namelist()}
+        inside = _members(source, members)
     if not inside:
         raise InputError(f"The archive {path.name} holds no data file. Pack the table again.")
     return inside
+
+
+def _members(archive: Source, members: Mapping[str, Callable[[], Any]]) -> list[Source]:
+    inside = archive.member + "/" if archive.member else ""
+    return [
+        _decompressed(Source(archive.path, PurePosixPath(name).name, members[name], inside + name))
+        for name in sorted(members)
+        if not name.endswith("/") and not _BY_PRODUCT.search(PurePosixPath(name).name)
+    ]
+
+
+def _untarred(source: Source, intake: Intake) -> list[Source]:
+    """The file, or what it holds if it is a tar archive. Nothing is written under its own name."""
+    if not _TAR.match(source.start()):
+        return [source]
+    path = source.on_disk(intake, counted=bool(source.member))
+    with _readable(source.name):
+        archive = intake.open_files.enter_context(tarfile.open(path, "r:"))  # noqa: SIM115
+        files = {member.name.removeprefix("./"): member for member in archive if member.isfile()}
+    intake.limits.check("unpacked_bytes", sum(m.size for m in files.values()), source.name)
+    inside = _members(source, {n: partial(archive.extractfile, m) for n, m in files.items()})
+    if source.member:
+        return inside
+    # GEO packs a study as a tar of each sample's tar.
+    return [each for member in inside for each in _untarred(member, intake)]
 
 
 def open_archive(path: Path, name: str, intake: Intake) -> zipfile.ZipFile:
@@ -156,8 +208,13 @@ def _readable(name: str) -> Iterator[None]:
         raise InputError(
             f"{name} may not be read. Close it in other programs and check its permissions."
         ) from error
+    except NotImplementedError as error:
+        raise InputError(
+            f"{name} is packed by a method that treeorg lacks. Unpack it and give the files inside."
+        ) from error
+    except RuntimeError as error:
+        raise InputError(f"{name} is locked by a password. Unpack it first.") from error
     except _DAMAGE as error:
         raise InputError(
-            f"{name} cannot be unpacked: it is damaged, cut off or locked by a password. "
-            "Download or save it again."
+            f"{name} cannot be unpacked: it is damaged or cut off. Download or save it again."
         ) from error

@@ -1,23 +1,27 @@
 """Make one matrix of genes by samples out of the files given."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ...cohorts.columns import value_text
 from ...cohorts.options import AmbiguousInput
 from ...errors import InputError
 from ...wording import counted, listed, quoted
 from ..files.header import distinct_names
 from ..files.intake import Intake
 from ..files.source import Source, open_sources
-from ..names import describes_samples, is_clinical_phrase
+from ..names import is_detection_limit
+from .clinical_numbers import clinical_among, refuse_clinical_table
+from .controls import without_controls
 from .counts import SUMMARY_ROW, as_sample, choose_measure, likely_measure, sample_name
-from .formats import read_matrix_file
+from .formats import offering, read_matrix_file, split_choice
 from .matrix import ROUNDING_NOTE, Margin, Matrix, value_type
-from .orientation import KnownShare, gene_likeness, orient
+from .moves import moved, rows_as_annotations
+from .orientation import KnownShare, orient
+from .tenx import files_in, is_run, run_name, with_name_lists
 
 _START, _STOP = 0.05, 0.9
 _FEWEST_NUMBERED_SAMPLES = 6
@@ -25,23 +29,31 @@ _FEWEST_NUMBERED_SAMPLES = 6
 
 def assemble(paths: list[Path], known_share: KnownShare, intake: Intake) -> Matrix:
     """Read each file, turn it the right way, and set the files side by side."""
-    sources = [source for path in paths for source in open_sources(path, intake)]
-    if len(paths) == 1 and len(sources) > 1:
+    files = [file for path in paths for file in files_in(path)]
+    sources = with_name_lists([s for file in files for s in open_sources(file, intake)], intake)
+    if len(sources) > 1 and len(files) == 1:
         matrix = _from_archive(sources, known_share, intake)
     else:
         matrix = _from_files(sources, intake.options.sheet, known_share, intake)
+    matrix = without_controls(moved(matrix, intake), intake)
     _check_samples(matrix, intake)
-    _warn_of_odd_samples(matrix.columns.ids, intake)
+    _warn_of_odd_samples([s for s in matrix.columns.ids if s not in intake.options.as_data], intake)
     return matrix
 
 
 def _from_archive(sources: list[Source], known_share: KnownShare, intake: Intake) -> Matrix:
-    """An archive holds a file for each sample, or several files of which one is the matrix."""
+    """An archive holds a file for each sample or run, or several of which one is the matrix."""
     members = {source.member: source for source in sources}
-    wanted = intake.options.sheet
-    if wanted in members:
-        matrix = _from_files([members[wanted]], None, known_share, intake)
-        return replace(matrix, sheets=tuple(members), sheet=wanted)
+    member, wanted = split_choice(intake.options.sheet, list(members))
+    if member is not None:
+        matrix = _from_files([members[member]], wanted, known_share, intake)
+        return offering(matrix, list(members), member)
+    runs = [source for source in sources if is_run(source)]
+    # Cell Ranger writes each run twice: with all barcodes, and with those that are cells.
+    if runs and not any(re.search(r"(\b|_)raw_", source.member) for source in runs):
+        if others := [source.name for source in sources if source not in runs]:
+            intake.note(f"Other files in the archive were not read: {listed(others, 3)}.")
+        return _from_files(runs, wanted, known_share, intake)
     if any(_holds_one_sample(source, intake) for source in (sources[0], sources[-1])):
         return _from_files(sources, wanted, known_share, intake)
     raise AmbiguousInput(
@@ -69,8 +81,12 @@ def _from_files(
         matrix = read_matrix_file(source, sheet, intake)
         matrix = _without_summaries(matrix, intake)
         if matrix.one_sample:
-            measure = measure or choose_measure(matrix, intake)
-            if sheet is None and likely_measure(matrix) != measure != "unstranded":
+            measure = measure or choose_measure(matrix, sheet, intake)
+            if (
+                sheet is None
+                and matrix.format == "STAR counts"
+                and likely_measure(matrix) != measure != "unstranded"
+            ):
                 intake.note("The files differ in strandedness. Consider the “unstranded” column.")
             matrix = as_sample(matrix, measure, sample_name(source))
         elif matrix.values.shape[1] > 1:
@@ -96,29 +112,22 @@ def _genes_by_samples(matrix: Matrix, known_share: KnownShare, intake: Intake) -
     turned = orient(matrix, known_share, intake)
     if turned.orientation == "samples-in-rows":
         turned = _without_summaries(turned, intake)
-    turned = _clinical_rows_as_annotations(turned)
-    genes, described = turned.rows.ids, turned.columns.annotations
-    # A clinical table given in the matrix's place has a few columns of numbers too.
-    few_numbers = len(genes) < len(described) and gene_likeness(genes) <= 0
-    if guessed and turned.orientation == "samples-in-rows" and few_numbers:
-        raise InputError(
-            f"{matrix.name} looks like a clinical table ({listed(described, 3)}), not an "
-            "expression matrix. Give it as the clinical table, beside a matrix."
-        )
+    turned = _without_other_numbers(turned, intake)
+    if guessed and turned.orientation == "samples-in-rows":
+        refuse_clinical_table(matrix.name, turned.rows.ids, list(turned.columns.annotations))
     return turned
 
 
-def _clinical_rows_as_annotations(matrix: Matrix) -> Matrix:
-    ids = matrix.rows.ids
-    clinical = [i for i, name in enumerate(ids) if is_clinical_phrase(name)]
-    # Where most rows have such names, they are what the user wants to organize.
-    if len(clinical) > len(ids) / 2:
-        clinical = [i for i in clinical if describes_samples(ids[i])]
-    moved = {
-        ids[i]: ["" if np.isnan(x) else value_text(float(str(x))) for x in matrix.values[i]]
-        for i in clinical
-    }
-    return replace(matrix.without_rows(clinical), columns=matrix.columns.annotated(moved))
+def _without_other_numbers(matrix: Matrix, intake: Intake) -> Matrix:
+    """Make annotations of clinical numbers among genes, and of detection limits among samples."""
+    in_columns, wanted = matrix.orientation == "samples-in-rows", intake.options.as_data
+    genes, samples = matrix.rows.ids, matrix.columns.ids
+    clinical = [i for i in clinical_among(genes, in_columns) if genes[i] not in wanted]
+    matrix = rows_as_annotations(matrix, clinical)
+    limits = [
+        i for i, name in enumerate(samples) if is_detection_limit(name) and name not in wanted
+    ]
+    return rows_as_annotations(matrix.transposed(), limits).transposed()
 
 
 def _in_order_of(first: Matrix, matrix: Matrix) -> Matrix:
@@ -140,6 +149,11 @@ def _side_by_side(parts: list[Matrix], sources: list[Source], intake: Intake) ->
     if len(samples) == len(parts) and len(set(samples)) == 1:
         # Each file heads its one column alike, "count" say.
         samples = [sample_name(source) for source in sources]
+    runs = [run_name(s) for s, part in zip(sources, parts, strict=True) for _ in part.columns.ids]
+    by_run = all(part.format.startswith("10x") for part in parts)
+    if by_run:
+        # Every run draws its barcodes from the same list.
+        samples = [f"{run}_{barcode}" for run, barcode in zip(runs, samples, strict=True)]
     annotations = {
         name: [
             cell
@@ -156,7 +170,8 @@ def _side_by_side(parts: list[Matrix], sources: list[Source], intake: Intake) ->
         parts[0],
         name="the files given",
         values=np.concatenate([part.values for part in parts], axis=1, dtype=kind),
-        columns=Margin(samples, annotations),
+        columns=Margin(samples, annotations | ({"run": runs} if by_run else {})),
+        stated=parts[0].stated if len({part.stated for part in parts}) == 1 else None,
     )
 
 
@@ -190,5 +205,5 @@ def _warn_of_odd_samples(samples: list[str], intake: Intake) -> None:
     if odd and len(odd) + len(numbered) == len(samples):
         intake.note(
             f"Read as samples, although named unlike the others: {listed(odd)}. "
-            "Leave out by name any that is not a sample."
+            "Mark as an annotation any that is not a sample."
         )

@@ -29,10 +29,11 @@ def blocks(table: Table, layout: Layout) -> Iterator[Block]:
     """The rows below the header. A row of the wrong length is refused."""
     cutter = _Cutter(table, layout)
     block, size, line = Block(), 0, layout.after
+    described = {row.line for row in layout.annotation_rows}
     for line, text in table.records(layout.after):
         if layout.end and text[:40].lstrip('"').lower().startswith(layout.end):
             break
-        if cut := cutter.cut(line, text):
+        if line not in described and (cut := cutter.cut(line, text)):
             block.lines.append(line)
             block.labels.append(cut[0])
             block.numbers.append(cut[1])

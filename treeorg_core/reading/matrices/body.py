@@ -1,6 +1,7 @@
 """Read the numbers and annotations that a layout points at."""
 
-from collections import deque
+import sys
+from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
@@ -10,13 +11,15 @@ import numpy as np
 
 from ...cohorts.options import AmbiguousInput
 from ...errors import InputError
-from ...wording import quoted
+from ...wording import counted, listed, quoted
 from ..files.dialect import clean
 from ..files.header import distinct_names
 from ..files.intake import Intake
 from ..files.table import Table
 from ..numbers import (
     MISSING,
+    NOT_MEASURED,
+    QPCR_WORDS,
     Numbers,
     decimal_choices,
     find_decimal,
@@ -28,12 +31,16 @@ from ..numbers import (
 from .blocks import Block, blocks
 from .layout import Layout
 from .matrix import ROUNDING_NOTE, Margin, Matrix, value_type
+from .methylation import as_beta_values
+from .moves import moved_columns
 
 _PARSERS = 2
 
 
 def read_body(table: Table, layout: Layout, intake: Intake) -> Matrix:
     """The matrix. Whether a column holds numbers is decided by all its cells, not the first."""
+    if not (layout.one_sample or layout.repetitive):
+        layout = moved_columns(layout, intake.options)
     if not layout.value_columns:
         raise InputError(
             f"{table.name} has no column of numbers, so it is not an expression matrix. "
@@ -46,7 +53,8 @@ def read_body(table: Table, layout: Layout, intake: Intake) -> Matrix:
         raise InputError(f"{table.name} has no rows below its header. Export the matrix again.")
     if late := body.late_annotations():
         return read_body(table, replace(layout, text_columns=layout.text_columns | late), intake)
-    return body.matrix()
+    matrix = body.matrix()
+    return as_beta_values(matrix, layout.unmethylated) if layout.unmethylated else matrix
 
 
 class _Body:
@@ -64,6 +72,7 @@ class _Body:
         self._word_counts = np.zeros(shape[1], np.int64)
         self._first_words: dict[int, tuple[int, str]] = {}
         self._grouped: str | None = None
+        self._not_measured: Counter[str] = Counter()
 
     def parsed_blocks(self) -> Iterator[tuple[Block, Numbers]]:
         """Arrow parses without Python's lock, so the next rows are cut meanwhile."""
@@ -86,8 +95,10 @@ class _Body:
                 len(block.lines), -1
             )
         self.lines += block.lines
-        for cells, more in zip(self._labels.values(), zip(*block.labels, strict=True), strict=True):
-            cells.extend(map(clean, more))
+        for column, more in zip(self._labels, zip(*block.labels, strict=True), strict=True):
+            if column not in self._layout.unread_columns:
+                cells = map(clean, more)
+                self._labels[column] += map(sys.intern, cells) if self._layout.repetitive else cells
         self._grouped = self._grouped or numbers.grouped
         if len(numbers.words):
             self._count_words(block, numbers)
@@ -110,11 +121,14 @@ class _Body:
             )
 
     def _count_words(self, block: Block, numbers: Numbers) -> None:
-        rows, positions = np.divmod(numbers.words, len(self._columns))
-        self._word_counts += np.bincount(positions, minlength=len(self._columns))
         cells = block.text().split("\n")
+        excused = np.array([cells[i].strip().lower() in NOT_MEASURED for i in numbers.words])
+        self._not_measured.update(cells[i].strip() for i in numbers.words[excused])
+        words = numbers.words[~excused]
+        rows, positions = np.divmod(words, len(self._columns))
+        self._word_counts += np.bincount(positions, minlength=len(self._columns))
         for first in np.unique(positions, return_index=True)[1]:
-            word = block.lines[rows[first]], cells[numbers.words[first]].strip()
+            word = block.lines[rows[first]], cells[words[first]].strip()
             self._first_words.setdefault(int(positions[first]), word)
 
     def late_annotations(self) -> frozenset[int]:
@@ -123,7 +137,8 @@ class _Body:
         for position, (line, word) in self._first_words.items():
             numbers = np.count_nonzero(~np.isnan(self._values[: len(self.lines), position]))
             wordy = is_mostly_words(int(self._word_counts[position]), int(numbers))
-            if wordy and self._layout.wordy_columns is not None and not is_number(word):
+            wanted = self._layout.names[self._columns[position]] in self._intake.options.as_data
+            if wordy and self._layout.wordy_columns is not None and not (wanted or is_number(word)):
                 late.add(self._columns[position])
             else:
                 strays.append((line, self._columns[position], word))
@@ -145,8 +160,8 @@ class _Body:
         problem = (
             f"does not fit the decimal {self._decimal} of the other numbers. Write them all alike."
             if is_number(word)
-            else "is not a number. Correct it, write NA if it is missing, or remove the column "
-            "if it is not a sample."
+            else "is not a number. Correct it, write NA if it is missing, or mark the column "
+            "as an annotation."
         )
         return InputError(
             f"{self._table.place(line)}, column {column + 1} "
@@ -166,9 +181,16 @@ class _Body:
             orientation=layout.orientation,
             one_sample=layout.one_sample,
             decimal=self._decimal or "point",
+            sheets=layout.measures,
+            sheet=layout.measure,
+            stated=layout.stated,
+            qpcr_words=not QPCR_WORDS.isdisjoint(map(str.lower, self._not_measured)),
+            unread=tuple(layout.names[i] for i in sorted(layout.unread_columns)),
         )
 
     def _add_notes(self) -> None:
+        if words := self._not_measured:
+            self._intake.note(f"{counted(words.total(), 'cell')} read as missing: {listed(words)}.")
         if self._decimal == "comma":
             self._intake.note("Commas in the matrix's numbers were read as decimal marks.")
         if self._grouped and self._decimal:
@@ -182,7 +204,12 @@ class _Body:
     def _row_margin(self) -> Margin:
         layout, ids = self._layout, self._labels[self._layout.id_column]
         # Xena repeats the ids in a second column; spreadsheets leave empty ones.
-        kept = {i: cells for i, cells in self._labels.items() if any(cells) and cells != ids}
+        named = set(self._intake.options.as_annotation)
+        kept = {
+            i: cells
+            for i, cells in self._labels.items()
+            if (any(cells) and cells != ids) or (cells and layout.names[i] in named)
+        }
         names = distinct_names([layout.names[i] or f"column {i + 1}" for i in kept])
         return Margin(ids, dict(zip(names, kept.values(), strict=True)))
 

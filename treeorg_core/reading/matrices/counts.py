@@ -12,7 +12,8 @@ from ..names import names_ids
 from ..numbers import is_number, is_word
 from .body import read_body
 from .layout import Layout
-from .matrix import Margin, Matrix
+from .matrix import Matrix
+from .measures import levels_among, stated_by
 
 SUMMARY_ROW = re.compile(
     r"N_(unmapped|multimapping|noFeature|ambiguous)"
@@ -33,9 +34,9 @@ _MEASURES = {
 _ENDINGS = re.compile(
     r"(?i)([._-]?(ReadsPerGene|Aligned|sortedByCoord)"
     r"|[._-](gz|bz2|xz|txt|tsv|csv|tab|out|sf|bam|sam|sorted|htseq|counts?|featurecounts|genes"
-    r"|results|quant|abundance|rna_seq|augmented_star_gene))+$"
+    r"|results|quant|abundance|rna_seq|augmented_star_gene|rcc|fpkm_tracking))+$"
 )
-_STOCK_NAMES = {"", "quant", "abundance", "counts", "htseq"}
+_STOCK_NAMES = {"", "quant", "abundance", "counts", "htseq", "genes", "isoforms"}
 
 
 def is_counts(head: list[Row]) -> bool:
@@ -60,6 +61,7 @@ def _counts_layout(head: list[Row]) -> Layout | None:
             after=first.line,
             text_columns=frozenset(range(6)),
             wordy_columns=frozenset(),
+            stated="counts",
         )
     for program, measures in _MEASURES.items():
         if set(measures) <= set(names[1:]):
@@ -101,9 +103,9 @@ def without_endings(name: str) -> str:
     return _ENDINGS.sub("", re.split(r"[/\\]", name)[-1][-255:])
 
 
-def choose_measure(matrix: Matrix, intake: Intake) -> str:
+def choose_measure(matrix: Matrix, wanted: str | None, intake: Intake) -> str:
     """The column to take from each sample's file."""
-    measures, wanted = matrix.columns.ids, intake.options.sheet
+    measures = matrix.columns.ids
     if len(measures) == 1:
         return measures[0]
     if wanted is not None and wanted not in measures:
@@ -117,7 +119,7 @@ def likely_measure(matrix: Matrix) -> str:
     """The counts, and for STAR those of the strand that has nearly all reads, if one does."""
     measures = matrix.columns.ids
     if measures != _STRANDS:
-        return _MEASURES.get(matrix.format, measures)[0]
+        return (_MEASURES.get(matrix.format) or levels_among(measures) or measures)[0]
     either, forward, reverse = matrix.values.clip(0, 1e18).sum(axis=0)
     if max(forward, reverse) > 0.85 * max(forward + reverse, either):
         return "forward" if forward > reverse else "reverse"
@@ -133,7 +135,8 @@ def as_sample(matrix: Matrix, measure: str, name: str) -> Matrix:
     return replace(
         matrix,
         values=matrix.values[:, [measures.index(measure)]],
-        columns=Margin([name]),
+        columns=replace(matrix.columns.take([measures.index(measure)]), ids=[name]),
+        stated=stated_by(measure) if several else matrix.stated,
         sheets=tuple(measures) if several else (),
         sheet=measure if several else None,
     )

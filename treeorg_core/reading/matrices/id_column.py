@@ -8,11 +8,11 @@ from ...wording import quoted
 from ..files.table import Table
 from ..names import describes_genes, names_genes, names_ids, names_samples
 from ..numbers import is_word, is_wordy
+from .orientation import gene_likeness
 
 
 def find_id_column(table: Table, names: list[str], columns: list[list[str]]) -> int:
     """The position of the ids, given the columns' names and their first cells."""
-    _refuse_long_form(table, names, columns)
     first = next((i for i, cells in enumerate(columns) if names[i] or any(cells)), 0)
     name, cells = names[first], columns[first]
     if names_genes(name) or (names_samples(name) and not is_patient_column(name)):
@@ -23,7 +23,11 @@ def find_id_column(table: Table, names: list[str], columns: list[list[str]]) -> 
     if not _is_distinct(cells) or is_patient_column(name) or _is_position(name):
         later = range(first + 1, len(names))
         named = (i for i in later if _is_id_name(names[i]) and _is_distinct(columns[i]))
-        return min(named, key=lambda i: is_patient_column(names[i]), default=first)
+        alike = (i for i in later if gene_likeness(columns[i]) > 0.5 and _is_distinct(columns[i]))
+        spare = (
+            next((i for i in alike if is_wordy(columns[i])), first) if _is_position(name) else first
+        )
+        return min(named, key=lambda i: is_patient_column(names[i]), default=spare)
     return first
 
 
@@ -73,12 +77,3 @@ def _is_position(name: str) -> bool:
 
 def _is_distinct(cells: list[str]) -> bool:
     return len(set(cells)) > 0.9 * len(cells)
-
-
-def _refuse_long_form(table: Table, names: list[str], columns: list[list[str]]) -> None:
-    wordy = [n for n, cells in zip(names[:8], columns, strict=False) if is_wordy(cells)]
-    if len(names) <= 8 and any(map(names_genes, wordy)) and any(map(names_samples, wordy)):
-        raise InputError(
-            f"{table.name} has a row for each pair of gene and sample. Reshape it, with a pivot "
-            "table say, to a row for each gene and a column for each sample."
-        )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from ...cohorts.options import Orientation
 from ..files.table import Row
+from .measures import Stated
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,7 +13,9 @@ class Layout:
 
     `text_columns` are annotations for certain. `wordy_columns` look like annotations at the top
     of the file; it is None where the format leaves no doubt. `end` is the line that must close
-    the table, if there is one.
+    the table, if there is one. `unread_columns` are text columns that are not even kept: the
+    other `measures` than `measure`. `unmethylated` names a second column of each sample. With
+    `repetitive`, each row is one cell of the matrix.
     """
 
     format: str
@@ -25,6 +28,13 @@ class Layout:
     end: str | None = None
     orientation: Orientation | None = "genes-in-rows"
     one_sample: bool = False
+    by_vendor: bool = False
+    stated: Stated | None = None
+    unread_columns: frozenset[int] = frozenset()
+    measures: tuple[str, ...] = ()
+    measure: str | None = None
+    unmethylated: dict[str, str] = field(default_factory=dict)
+    repetitive: bool = False
 
     @property
     def label_columns(self) -> list[int]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...cohorts.options import Decimal, Orientation
+from .measures import Stated
 
 MOST_EXACT_CELLS = 20_000_000
 """Larger matrices are held as float32, in half the memory."""
@@ -36,6 +37,7 @@ class Matrix:
     """`orientation` is None unless the format fixes it. `corner` heads the column of ids.
 
     With `one_sample`, the columns are alternative measures of a sample that the file is named for.
+    `unread` names the columns of other measures. `qpcr_words` is set by cells like "Undetermined".
     """
 
     name: str
@@ -49,6 +51,10 @@ class Matrix:
     decimal: Decimal = "point"
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
+    stated: Stated | None = None
+    qpcr_words: bool = False
+    unread: tuple[str, ...] = ()
+    controls: int = 0
 
     def transposed(self) -> Self:
         return replace(self, values=self.values.T, rows=self.columns, columns=self.rows)

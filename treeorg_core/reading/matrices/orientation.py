@@ -68,6 +68,10 @@ def gene_likeness(ids: list[str]) -> float:
     return (genes if genes > 0.3 else 0.0) - (samples if samples > 0.3 else 0.0)
 
 
+def looks_like_gene(name: str) -> bool:
+    return bool(_GENE_ID.fullmatch(name[:100]) or _SYMBOL.fullmatch(name[:100]))
+
+
 def _clinical_weight(ids: list[str], known_share: KnownShare) -> float:
     # Plain numbers match by chance: probes and patients are both counted from 1.
     return known_share(ids) * (0.4 if all(map(str.isdecimal, ids)) else 3.0)

@@ -1,7 +1,9 @@
-"""The layout of a table that follows no particular format."""
+"""A table with a header, whose layout has to be found from its names and cells."""
 
 import re
-from itertools import pairwise, takewhile, zip_longest
+from collections import Counter
+from collections.abc import Iterable
+from itertools import accumulate, pairwise, takewhile, zip_longest
 
 from ...errors import InputError
 from ...wording import counted, listed, quoted
@@ -16,16 +18,40 @@ from ..names import (
     names_ids,
     names_samples,
 )
-from ..numbers import is_mostly_words, is_number, is_word, is_wordy
+from ..numbers import count_words, is_mostly_words, is_number, is_word, is_wordy
+from .body import read_body
+from .clinical_numbers import clinical_among, refuse_clinical_table
 from .id_column import begins_a_series, find_id_column
 from .layout import Layout
+from .long import read_long
+from .matrix import Matrix
+from .measure_choice import with_one_measure
+from .measures import levels_among, measure_named
+from .orientation import gene_likeness
+from .perseus import is_perseus, perseus_layout
+from .vendors import vendor_of
 
 _ACCESSION = re.compile(r"(TCGA|TARGET|GTEX)[-._]\w+[-._].+|(GSM|[SED]RR)\d+.*")
 
 
-def plain_layout(table: Table, head: list[Row], intake: Intake) -> Layout:
-    """Find the header, the ids and the annotations from the first rows."""
-    above, header, below = _split_at_header(head)
+def read_plain(table: Table, head: list[Row], wanted: str | None, intake: Intake) -> Matrix:
+    """The matrix, of the `wanted` measure if the table has several."""
+    if is_perseus(head):
+        layout = perseus_layout(table, head)
+    else:
+        above, header, below = _split_at_header(_with_measures_in_names(head))
+        names = _checked_names(table, above, header, below, intake)
+        unsorted = Layout(format=table.format, names=names, after=header.line)
+        if long := read_long(table, unsorted, _columns(below, len(names)), wanted, intake):
+            return long
+        layout = _layout(table, names, above, header, below, intake)
+    top = _columns([row for row in head if row.line > layout.after], len(layout.names))
+    return read_body(table, with_one_measure(layout, top, table.name, wanted, intake), intake)
+
+
+def _checked_names(
+    table: Table, above: list[Row], header: Row, below: list[Row], intake: Intake
+) -> list[str]:
     if not below:
         raise InputError(
             f"{table.name} has no rows below its header. Give a table with a row for each gene."
@@ -43,12 +69,32 @@ def plain_layout(table: Table, head: list[Row], intake: Intake) -> Layout:
             f"{quoted(names[0])} is taken to head the ids, and the empty cell that ends each row "
             "is ignored. If it names a column of values, put a separator before it."
         )
+    return names
+
+
+def _layout(
+    table: Table, names: list[str], above: list[Row], header: Row, below: list[Row], intake: Intake
+) -> Layout:
+    """Find the ids and the annotations from the first rows."""
     notes = list(takewhile(lambda row: _is_annotation(row, names), below[:-1]))
-    data = below[len(notes) :]
-    columns = [[row.cells[i] for row in data if i < len(row.cells)] for i in range(len(names))]
-    id_column = find_id_column(table, names, columns)
+    columns, vendor = _columns(below[len(notes) :], len(names)), vendor_of(names)
+    id_column = vendor.id_column(names) if vendor else None
+    if id_column is None:
+        id_column = find_id_column(table, names, columns)
     row_numbers = {i for i in range(id_column) if names_ids(names[i])}
     text = _annotation_columns(names, columns, names[id_column]) | row_numbers
+    text |= vendor.annotation_columns(names) if vendor else set()
+    wordy = {i for i, cells in enumerate(columns) if i not in text and is_wordy(cells)}
+    if not vendor and _has_samples_in_rows(names, id_column, columns[id_column], intake):
+        text |= set(clinical_among(names, True, text | wordy | {id_column})) - {id_column}
+    if intake.options.orientation is None and gene_likeness(columns[id_column]) < 0:
+        described = sorted((text | wordy) - {id_column})
+        numeric = [
+            name
+            for i, name in enumerate(names)
+            if i not in text and i not in wordy and any(map(is_number, columns[i]))
+        ]
+        refuse_clinical_table(table.name, numeric, [names[i] for i in described])
     groups = [row for row in above if _names_a_group_for_each(row, len(names))]
     if titles := [row for row in above if not row.is_comment and row not in groups]:
         title = next(filter(None, titles[0].cells), "")
@@ -57,18 +103,45 @@ def plain_layout(table: Table, head: list[Row], intake: Intake) -> Layout:
     if padded := [name for name in written if name.rstrip() not in (name, "")]:
         intake.note(f"Spaces around names were removed: {listed(padded, 2)}.")
     return Layout(
-        format=table.format,
+        format=f"{vendor.name}, {table.format}" if vendor else table.format,
         names=names,
         after=notes[-1].line if notes else header.line,
         id_column=id_column,
         text_columns=text,
-        wordy_columns=frozenset(
-            i for i, cells in enumerate(columns) if i not in text and is_wordy(cells)
-        )
-        - {id_column},
+        wordy_columns=frozenset(wordy - text - {id_column}),
         annotation_rows=groups + notes,
-        orientation=None,
+        orientation="genes-in-rows" if vendor else None,
+        by_vendor=vendor is not None,
+        stated=vendor.stated if vendor else None,
     )
+
+
+def _has_samples_in_rows(names: list[str], id_column: int, ids: list[str], intake: Intake) -> bool:
+    """Whether that is plain before any number is read. Otherwise it is settled afterwards."""
+    if intake.options.orientation:
+        return intake.options.orientation == "samples-in-rows"
+    likeness = gene_likeness(ids)
+    may_be_samples = likeness < 0 or (likeness == 0 and not names_genes(names[id_column]))
+    return may_be_samples and gene_likeness(names) > 0
+
+
+def _filled_from_left(left: str, cell: str) -> str:
+    return cell or left
+
+
+def _with_measures_in_names(head: list[Row]) -> list[Row]:
+    """Make one header of two, where a sample's name stands above the names of its measures."""
+    for position, (upper, lower) in enumerate(pairwise(head[:6])):
+        repeated = [cell for cell, count in Counter(lower.cells[:200]).items() if count > 1]
+        if len(list(filter(None, repeated))) > 1 and levels_among(repeated) and upper.filled > 1:
+            own = upper.cells + [""] * (len(lower.cells) - len(upper.cells))
+            samples: Iterable[str] = accumulate(own, _filled_from_left)
+            cells = [
+                f"{sample} {cell}" if cell and cell in repeated else cell or above
+                for sample, above, cell in zip(samples, own, lower.cells, strict=False)
+            ]
+            return [*head[:position], Row(lower.line, cells), *head[position + 2 :]]
+    return head
 
 
 def _split_at_header(head: list[Row]) -> tuple[list[Row], Row, list[Row]]:
@@ -131,6 +204,10 @@ def _column(rows: list[Row], position: int) -> list[str]:
     return [row.cells[position] for row in rows if position < len(row.cells)]
 
 
+def _columns(rows: list[Row], count: int) -> list[list[str]]:
+    return [_column(rows, position) for position in range(count)]
+
+
 def _check_header(table: Table, above: list[Row], header: Row, below: list[Row]) -> None:
     """Refuse a first row that holds values, which would be lost as sample names."""
     cells = [cell for cell in header.cells[1:] if cell]
@@ -170,18 +247,25 @@ def _is_annotation(row: Row, names: list[str]) -> bool:
         return len(row.cells) >= len(names)
     pairs = list(zip(names, row.cells, strict=False))[1:]
     cells = [cell for name, cell in pairs if name and not describes_genes(name)]
-    words = sum(map(is_word, cells))
+    words = count_words(cells)
     return words > max(1, len(cells) / 2) and is_mostly_words(words, sum(map(is_number, cells)))
+
+
+def _is_aside(name: str) -> bool:
+    measure = measure_named(name)
+    return measure is not None and measure.kind != "level"
 
 
 def _annotation_columns(names: list[str], columns: list[list[str]], corner: str) -> frozenset[int]:
     """The columns whose names say that they are not samples, although they may hold numbers."""
-    known = set()
+    known, copies = set(), Counter(names)
     for i, (name, cells) in enumerate(zip(names, columns, strict=True)):
         # Beside "control", a column of numbers called "treatment" is a sample.
         clinical = describes_samples(name) or names_samples(name)
         clinical = clinical and (names_samples(corner) or any(map(is_word, cells)))
         statistic = i - 1 in known and continues_statistics(names[i - 1], name)
+        # Each sample may be followed by a column called "SE".
+        statistic = statistic or (copies[name] > 1 and _is_aside(name))
         if clinical or statistic or describes_genes(name) or not (name or any(cells)):
             known.add(i)
     accessions = [i for i, name in enumerate(names) if _ACCESSION.fullmatch(name)]
