@@ -16,8 +16,10 @@ from treeorg_core.workspace.store import Workspace
 from ..address import Address, wake
 from ..figures.distributions import distribution
 from ..widgets import card, choice, graph, hint, pick_file, problem
+from . import columns
 
-_KEEP_ALL = "keep"
+_KEEP_ALL, _MARKED = "keep", "marked"
+_UNSET = {("collapse", _KEEP_ALL), ("controls", _MARKED)}
 _OPTIONS: dict[str, tuple[str, dict[str, str]]] = {
     "orientation": (
         "Orientation",
@@ -32,9 +34,15 @@ _OPTIONS: dict[str, tuple[str, dict[str, str]]] = {
             "counts": "Raw counts: scale and log",
             "linear": "Linear: take logs",
             "log": "Log or normalised: keep",
+            "intensity": "Intensities: 0 is missing",
+            "ct": "Ct values: reverse",
         },
     ),
     "decimal": ("Decimal mark", {"point": "Point, as in 1.5", "comma": "Comma, as in 1,5"}),
+    "controls": (
+        "Controls and decoys",
+        {_MARKED: "Leave out if marked", "drop": "Leave out all", "keep": "Keep all"},
+    ),
     "collapse": (
         "Repeated genes",
         {
@@ -65,6 +73,7 @@ def layout(record: CohortRecord, cohort: Cohort) -> Component:
         html.Div([corner, spread], className="side-by-side"),
         _negatives(cohort),
         None if record.simulated else html.Div(_guesses(record, cohort), className="guesses"),
+        None if record.simulated else columns.layout(cohort),
         tools=None if record.simulated else html.Div(tools, className="row"),
     )
 
@@ -73,11 +82,17 @@ def rescue(record: CohortRecord) -> Component:
     """The options that can make an unreadable file readable."""
     fields = [_field(name, getattr(record.options, name)) for name in ("orientation", "decimal")]
     return html.Details(
-        [html.Summary("Read it another way"), html.Div(fields, className="guesses")]
+        [
+            html.Summary("Read it another way"),
+            html.Div(fields, className="guesses"),
+            columns.rescue(record),
+        ]
     )
 
 
 def register(app: Dash, workspace: Workspace) -> None:
+    columns.register(app, workspace)
+
     @app.callback(
         Input({"reading": ALL, "was": ALL}, "value"),
         State("subject", "data"),
@@ -88,8 +103,11 @@ def register(app: Dash, workspace: Workspace) -> None:
         if len(ctx.triggered) > 1 or not field or not value or _mark(value) == field["was"]:
             return
         record = workspace.cohort(subject["cohort"])
-        keep_all = field["reading"] == "collapse" and value == _KEEP_ALL
-        change: dict[str, Any] = {field["reading"]: None if keep_all else value}
+        name = field["reading"]
+        change: dict[str, Any] = {name: None if (name, value) in _UNSET else value}
+        if name == "sheet":
+            # Another sheet has other columns, and another measure another scale.
+            change |= {"as_data": (), "as_annotation": (), "scale": None}
         workspace.revise_cohort(record.id, options=replace(record.options, **change))
         wake()
 
@@ -106,12 +124,14 @@ def _guesses(record: CohortRecord, cohort: Cohort) -> list[Component]:
     reading = cohort.reading
     fields = [
         _field("orientation", reading.orientation),
-        _field("scale", cohort.scale),
+        _field("scale", reading.quantity or cohort.scale),
         _field("decimal", reading.decimal),
         _field("collapse", record.options.collapse or _KEEP_ALL),
     ]
+    if reading.controls or record.options.controls:
+        fields.append(_field("controls", record.options.controls or _MARKED))
     for name, label, sheets, sheet in (
-        ("sheet", "Sheet or layer", reading.sheets, reading.sheet),
+        ("sheet", "Sheet, layer or measure", reading.sheets, reading.sheet),
         ("clinical_sheet", "Clinical sheet", reading.clinical_sheets, reading.clinical_sheet),
     ):
         if len(sheets) > 1:

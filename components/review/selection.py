@@ -105,4 +105,6 @@ def _effect(cohort: Cohort, selection: Selection) -> Component:
     left = (
         f"{counted(int(genes.sum()), 'gene')} and {counted(int(samples.sum()), 'sample')} remain."
     )
+    if (scale := cohort.scale_among(samples)) != cohort.scale:
+        sample_notes.append(f"Without them, the scale is taken to be “{scale}”.")
     return bullets([*sample_notes, *gene_notes, left])

@@ -2,6 +2,8 @@ import re
 
 from playwright.sync_api import expect
 
+from ..reading.tables import text
+
 
 def test_each_guess_can_be_overruled(dashboard, planted):
     dashboard.upload(planted.matrix)
@@ -110,3 +112,45 @@ def test_a_table_can_be_added_while_the_cohorts_page_is_on_its_way(dashboard, pl
     (route,) = held
     route.continue_()
     dashboard.sees("60 of 60 samples matched", "#stage")
+
+
+def move(dashboard, label, name):
+    dashboard.choose(label, name)
+    dashboard.page.keyboard.press("Escape")
+    dashboard.button("Move").first.click()
+
+
+def test_columns_can_be_moved_and_another_measure_chosen(dashboard, tmp_path):
+    samples = ["<b>S1</b>", "S2", "S3", "S4"]
+    header = ["gene", "Length", *(f"{s}_{m}" for m in ("count", "fpkm") for s in samples)]
+    rows = [[f"g{i}", 900 + i, *range(60 * i, 60 * i + 4), *[i + 0.25] * 4] for i in range(6)]
+    (tmp_path / "both.tsv").write_text(text([header, *rows]))
+    dashboard.upload(tmp_path / "both.tsv")
+    dashboard.sees("Columns read as samples: 4")
+    dashboard.sees("<b>S1</b>", "#columns-not-annotation")
+    dashboard.sees(re.compile("Length.*S4_fpkm", re.S), "#columns-not-data")
+
+    move(dashboard, "Columns that are not samples", "S2")
+    dashboard.sees("Matrix: 6 genes × 3 samples")
+    move(dashboard, "Columns that are samples", "Length")
+    dashboard.sees("Length", "#columns-not-annotation")
+    move(dashboard, "Columns that are samples", "S2")
+    dashboard.sees("Matrix: 6 genes × 5 samples")
+
+    dashboard.choose("Sheet, layer or measure", "fpkm")
+    dashboard.sees("5.25", ".corner")
+    dashboard.sees("Matrix: 6 genes × 4 samples")
+    dashboard.choose("Scale", "Ct values: reverse")
+    dashboard.sees("-5.25", ".corner")
+
+
+def test_a_column_that_stops_the_reading_can_be_named(dashboard, tmp_path):
+    (tmp_path / "odd.tsv").write_text("gene\tA\tB\tscans\nTP53\t1.5\t2\t4\nMYC\t3\t4\t4;3\n")
+    dashboard.page.set_input_files("#matrix-file", tmp_path / "odd.tsv")
+    dashboard.sees("“4;3” is not a number")
+    dashboard.page.get_by_text("Read it another way").click()
+    field = dashboard.page.get_by_placeholder("Type a column's name")
+    field.fill("scans")
+    field.press("Enter")
+    dashboard.button("Read again").click()
+    dashboard.sees("Matrix: 2 genes × 2 samples")

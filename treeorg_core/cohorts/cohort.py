@@ -106,7 +106,7 @@ class Cohort:
 
     def scale_among(self, samples: Mask) -> Scale:
         """A guessed scale is guessed again without columns that may have been no samples."""
-        if samples.all() or not self.reading.scale_guessed:
+        if samples.all() or self.values.empty or not self.reading.scale_guessed:
             return self.scale
         return guess_scale(self.values.to_numpy()[:, samples])
 
