@@ -1,6 +1,7 @@
 """One small matrix, and ways to write and check it."""
 
 import io
+import tarfile
 import zipfile
 
 import numpy as np
@@ -37,6 +38,22 @@ def zipped(members):
         for name, content in members.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def tarred(members):
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode="w") as archive:
+        for name, content in members.items():
+            data = content.encode() if isinstance(content, str) else content
+            member = tarfile.TarInfo(name)
+            member.size = len(data)
+            archive.addfile(member, io.BytesIO(data))
+    return buffer.getvalue()
+
+
+def columns(named, corner="gene", genes=GENES):
+    """A table of the given columns."""
+    return text([[corner, *named], *zip(genes, *named.values(), strict=True)])
 
 
 def workbook(sheets):

@@ -7,8 +7,10 @@ import pytest
 from treeorg_core import InputError, read_cohort
 from treeorg_core.limits import Limits
 
+from . import r_files
 from .anndata_files import h5ad
-from .tables import GENES, ROWS, SAMPLES, VALUES, assert_matrix, text, workbook, zipped
+from .matrices.test_single_cell_files import THREE_FILES, loom, tenx
+from .tables import GENES, ROWS, SAMPLES, VALUES, assert_matrix, tarred, text, workbook, zipped
 
 MIB = 2**20
 
@@ -39,13 +41,28 @@ def test_each_limit_is_adjustable_and_exact(read, monkeypatch, variable, just_en
 
 @pytest.mark.parametrize(
     "content",
-    [workbook({"a": ROWS}), pd.DataFrame(VALUES, GENES, SAMPLES).to_parquet(), h5ad()],
-    ids=["xlsx", "parquet", "h5ad"],
+    [
+        workbook({"a": ROWS}),
+        pd.DataFrame(VALUES, GENES, SAMPLES).to_parquet(),
+        h5ad(),
+        tenx(),
+        loom(),
+        tarred(THREE_FILES),
+        r_files.rds(r_files.matrix(VALUES, GENES, SAMPLES)),
+    ],
+    ids=["xlsx", "parquet", "h5ad", "10x", "loom", "mtx", "rds"],
 )
 def test_the_cell_limit_holds_for_binary_formats(read, monkeypatch, content):
     monkeypatch.setenv("TREEORG_MAX_CELLS", "11")
     with pytest.raises(InputError, match="limit of 11 cells"):
         read(content)
+
+
+def test_the_cell_limit_holds_for_the_matrix_that_a_long_table_becomes(read, monkeypatch):
+    rows = [[f"g{i // 2}", f"s{(i + 1) // 2}", 5] for i in range(40)]
+    monkeypatch.setenv("TREEORG_MAX_CELLS", "100")
+    with pytest.raises(InputError, match="limit of 100 cells"):
+        read(text([["gene", "sample", "count"], *rows]))
 
 
 def test_the_limits_hold_for_all_files_together(write, monkeypatch):
@@ -61,7 +78,13 @@ def test_clinical_tables_have_a_limit(read, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "pack", [gzip.compress, lambda data: zipped({"m.tsv": data})], ids=["gz", "zip"]
+    "pack",
+    [
+        gzip.compress,
+        lambda data: zipped({"m.tsv": data}),
+        lambda data: gzip.compress(tarred({"m.tsv": data})),
+    ],
+    ids=["gz", "zip", "tar"],
 )
 def test_the_unpacked_size_counts(read, monkeypatch, pack):
     monkeypatch.setenv("TREEORG_MAX_UNPACKED_BYTES", str(MIB))

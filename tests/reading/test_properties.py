@@ -14,10 +14,14 @@ from treeorg_core import InputError
 from treeorg_core.reading.files import isolation
 from treeorg_core.reading.spreadsheet_text import protect
 
+from . import r_files
 from .anndata_files import h5ad
 from .matrices.test_counts import featurecounts, star
 from .matrices.test_formats import SERIES, gct
-from .tables import GENES, ROWS, SAMPLES, VALUES, assert_matrix, text, workbook, zipped
+from .matrices.test_long_tables import LONG
+from .matrices.test_single_cell_files import THREE_FILES, loom, tenx
+from .matrices.test_vendors import COLLECTOR, MAXQUANT, OLINK, PERSEUS, rcc
+from .tables import GENES, ROWS, SAMPLES, VALUES, assert_matrix, tarred, text, workbook, zipped
 
 AWKWARD_IDS = st.sampled_from(["007", "07", "7", "1E5", "NA", "nan", "=A1", "-x", "1-Mar"])
 FREE_IDS = st.from_regex(r"[QZé][\w ,;.'\"|/#-]{0,6}[0-9kß]", fullmatch=True).filter(
@@ -98,7 +102,18 @@ MATRICES = {
     "parquet": pd.DataFrame(VALUES, GENES, SAMPLES).to_parquet(),
     "xlsx": workbook({"data": ROWS}),
     "h5ad": h5ad("csr_matrix"),
+    "maxquant": MAXQUANT.encode(),
+    "perseus": PERSEUS.encode(),
+    "olink": text(OLINK).encode(),
+    "collector": text(COLLECTOR).encode(),
+    "rcc": rcc(5).encode(),
+    "long": LONG.encode(),
+    "tar": tarred({"a.tsv": text()})[:1024],
+    "10x": tenx(),
+    "loom": loom(),
+    "rds": r_files.rds(r_files.sparse_matrix(VALUES, GENES, SAMPLES)),
 }
+IN_A_PROCESS = {"xlsx": 12, "h5ad": 12, "10x": 4, "loom": 4, "rds": 4}
 TABLES = {"csv": CLINICAL.encode(), "cls": b"3 2 1\n# x y\n0 1 1\n", "geo": SERIES.encode()}
 
 
@@ -112,9 +127,17 @@ def assert_sound(cohort):
 @pytest.mark.parametrize("kind", MATRICES)
 def test_a_damaged_matrix_gives_a_cohort_or_an_input_error(read, kind):
     rng = random.Random(kind)
-    for _ in range(12 if kind in ("xlsx", "h5ad") else 100):
+    for _ in range(IN_A_PROCESS.get(kind, 100)):
         with suppress(InputError):
             assert_sound(read(damaged(MATRICES[kind], rng)))
+
+
+@pytest.mark.parametrize("name", THREE_FILES)
+def test_a_damaged_one_of_three_files_gives_a_cohort_or_an_input_error(read, name):
+    rng = random.Random(name)
+    for _ in range(60):
+        with suppress(InputError):
+            assert_sound(read(tarred(THREE_FILES | {name: damaged(THREE_FILES[name], rng)})))
 
 
 @pytest.mark.parametrize("kind", TABLES)

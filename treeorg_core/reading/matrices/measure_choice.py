@@ -207,7 +207,7 @@ def _chosen(
         read = "beta values, M / (M + U + 100)" if pair else read
         intake.note(f"The values are {read}. The file also has {others}, which can be chosen.")
     return replace(
-        _narrowed(layout, kept, sorted(unread)),
+        _narrowed(layout, kept, sorted(unread) if several else []),
         names=names,
         stated="log" if pair else stated_by(series.label) or layout.stated,
         measures=tuple(offers) if several else (),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from .measures import Measure, measure_named
 
 _WORD = re.compile(r"[^\W_]+")
+_BRACKETED = re.compile(r"^[(\[]([^()\[\]]+)[)\]]$")
 _PUNCTUATION = " _.:-|/,"
 _MOST_WORDS = 6
 _NAMES_TRIED = 100
@@ -81,7 +82,7 @@ def series_of(samples: list[str], names: dict[int, str]) -> list[Series]:
     for column, name in names.items():
         if span := next(_spans(name, known, lengths), None):
             around = _trimmed(name[: span.start]), _trimmed(name[span.stop :])
-            label = " ".join(filter(None, around))
+            label = _BRACKETED.sub(r"\1", " ".join(filter(None, around)))
             series = found.setdefault(around, Series(label, measure_named(label)))
             series.columns.setdefault(name[span], column)
     return [series for series in found.values() if 2 * len(series.columns) > len(samples)]

@@ -103,6 +103,8 @@ def _write(node: RObject, stem: str, most_cells: int) -> dict[str, Any] | None:
     elif "dim" in attributes and len(attributes["dim"].value) == 2:
         columns = _columns("", node)
         ids = _texts(attributes["dimnames"].value[0]) if "dimnames" in attributes else []
+        if not ids and columns and _kind(node) in _NUMBERS:
+            ids = [str(i + 1) for i in range(len(columns[0][1]))]
     else:
         return None
     if not columns or not len(columns[0][1]):
