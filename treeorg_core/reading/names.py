@@ -98,4 +98,6 @@ def describes_samples(name: str) -> bool:
 
 def is_clinical_phrase(name: str) -> bool:
     """Whether a name among genes is clinical. A sample could be called so: `wild_type`."""
+    if name.isalnum() and not name.isalpha():
+        return False  # Most genes, told quickly.
     return describes_samples(name) or bool(_CLINICAL_PHRASE.fullmatch(name))

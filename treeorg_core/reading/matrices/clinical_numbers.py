@@ -17,6 +17,7 @@ _CLINICAL_WORD = re.compile(
 )
 _PROSE = re.compile(r"[A-Za-z][a-z]{2,}([ _.][a-z]+)*[ _.][a-z]{3,}([ _.].*)?")
 _MOST_BETWEEN = 2
+_NAMES_TRIED = 500
 
 
 def clinical_among(names: list[str], in_columns: bool, text: Set[int] = frozenset()) -> list[int]:
@@ -26,7 +27,8 @@ def clinical_among(names: list[str], in_columns: bool, text: Set[int] = frozense
     """
     phrases = {i for i, name in enumerate(names) if is_clinical_phrase(name)}
     # Where most have such names, they are what the user wants to organize.
-    if gene_likeness([name for name in names if not _PROSE.fullmatch(name)]) <= 0:
+    some = names[:: 1 + len(names) // _NAMES_TRIED]
+    if gene_likeness([name for name in some if not _PROSE.fullmatch(name)]) <= 0:
         if len(phrases) > len(names) / 2:
             return [i for i in phrases if describes_samples(names[i])]
         return sorted(phrases)
