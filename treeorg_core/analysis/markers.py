@@ -35,6 +35,7 @@ def find_markers(result: Organization, folders: int, cohort: Cohort | None = Non
         genes = organized_genes(result)
     else:
         cohort.check_holds(result.values.columns)
+        cohort = cohort.as_seen_among(cohort.values.columns.isin(result.values.columns))
         genes = Normalised.of(cohort, result.values.columns)
     whole = Sums.of(genes, tree.order)
     sides = (Sums.of(genes, group, whole.origin) for group in groups)

@@ -17,7 +17,8 @@ from .patients import one_sample_per_patient
 from .quality import Quality, measure_quality
 from .role_warnings import RoleWarning, role_warnings
 from .roles import complete_roles, follow_up, role_notes
-from .selection import kept_genes, kept_samples
+from .scale import SCALE_NOTES, guess_scale
+from .selection import Mask, kept_genes, kept_samples
 
 SYMBOL = "symbol"
 """The column of `Cohort.gene_annotations` that holds gene symbols, where they are known."""
@@ -97,7 +98,9 @@ class Cohort:
         """What is wrong among all samples, or among those of a run."""
         ids = self.values.columns
         chosen = np.ones(len(ids), bool) if samples is None else ids.isin(list(samples))
-        return (self.quality() if chosen.all() else self._measured(np.flatnonzero(chosen))).findings
+        if chosen.all():
+            return self.quality().findings
+        return self.as_seen_among(chosen)._measured(np.flatnonzero(chosen)).findings
 
     def _measured(self, columns: Indices) -> Quality:
         return measure_quality(self, columns, self._quality)
@@ -143,11 +146,20 @@ class Cohort:
             return self
         samples, sample_notes = kept_samples(self.clinical, selection)
         genes, gene_notes = kept_genes(self.symbols(), selection.gene_list)
-        selected = self.narrowed(np.flatnonzero(genes), np.flatnonzero(samples))
+        whole = self.as_seen_among(samples)
+        if whole is not self:
+            said = SCALE_NOTES.get(whole.scale, "The values that are left look logged.")
+            sample_notes.append(said)
+        selected = whole.narrowed(np.flatnonzero(genes), np.flatnonzero(samples))
         # Measured now, while there are all the genes to go by.
-        quality = self._measured(np.flatnonzero(samples))
+        quality = whole._measured(np.flatnonzero(samples))
         notes = self._notes_with(quality.findings)
-        return self._renoted(replace(selected, notes=notes), sample_notes + gene_notes, quality)
+        notes = [note for note in notes if whole is self or note not in SCALE_NOTES.values()]
+        guessed = self.reading.scale_guessed and bool(genes.all())
+        selected = replace(
+            selected, notes=notes, reading=replace(self.reading, scale_guessed=guessed)
+        )
+        return self._renoted(selected, sample_notes + gene_notes, quality)
 
     def about(self, samples: pd.Index, *, renoted: bool = False) -> "Cohort":
         """What is known of these samples, without their values."""
@@ -163,6 +175,13 @@ class Cohort:
             raise InputError(
                 f"The cohort lacks the run's samples {listed(absent)}. Give the run's own."
             )
+
+    def as_seen_among(self, samples: Mask) -> "Cohort":
+        """A guessed scale is guessed again without columns that may have been no samples."""
+        if samples.all() or self.values.empty or not self.reading.scale_guessed:
+            return self
+        scale = guess_scale(self.values.to_numpy()[:, samples])
+        return self if scale == self.scale else replace(self, scale=scale)
 
     def _renoted(self, changed: "Cohort", added: list[str], quality: Quality | None) -> "Cohort":
         """Swap this cohort's notes on labels and survival for those true of `changed`."""

@@ -59,6 +59,7 @@ def _contents(view: View) -> dict[str, Any]:
         "notes": warnings.notes(view),
         "fold": genes.fold_words(view),
         "verdicts": SENTENCES,
+        "words": [tables.stability_word(view, folder) for folder in view.folders()],
         "unstable_below": UNSTABLE_BELOW,
         "significant": _SIGNIFICANT,
         "agreement": outcomes.label_agreement(view),

@@ -67,6 +67,7 @@ class Run(Organization):
         """Every gene of the cohort in the whole run's samples, if it still has them."""
         if not self.population.isin(cohort.values.columns).all():
             return None
+        cohort = cohort.as_seen_among(cohort.values.columns.isin(self.population))
         genes = Normalised.of(cohort, self.population)
         if self.plan.batch not in cohort.clinical:
             return genes

@@ -7,6 +7,7 @@ from typing import Literal
 from ..analysis.evidence import NO_GROUPS
 from ..analysis.markers import FEWEST_TO_DESCRIBE
 from ..cohorts.faults import Finding
+from ..cohorts.role_warnings import RoleWarning
 from ..errors import InputError
 from ..organization.refinement_result import SUPERVISED
 from ..wording import counted
@@ -31,6 +32,9 @@ def warnings(view: View) -> list[Notice]:
     found += [Notice("no groups", NO_GROUPS)] * run.evidence.no_groups
     if batch := outcomes.batch_warning(view):
         found.append(Notice("batch", batch.message, batch.column))
+    for doubt in _doubts(view):
+        leaving = doubt.samples if doubt.about == "samples" else ()
+        found.append(Notice("samples" if leaving else "other", doubt.text, samples=leaving))
     others = [SUPERVISED] * run.plan.is_supervised
     if negative := run.whole_preparation and run.whole_preparation.negative_values:
         others.append(f"{counted(negative, 'negative value')} counted as 0 when logs were taken.")
@@ -60,6 +64,11 @@ def notes(view: View) -> list[str]:
 @kept(1)
 def _cohort_notes(view: View) -> list[str]:
     return view.cohort.about(view.run.population, renoted=True).notes
+
+
+@kept(1)
+def _doubts(view: View) -> list[RoleWarning]:
+    return view.cohort.about(view.run.population).warnings()
 
 
 @kept(1)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ...analysis.resampling import measure_stability
 from ...cohorts.cohort import Cohort
+from ...cohorts.patients import TISSUE
 from ...cohorts.storage import save_cohort
 from ...organization.insertion import insert
 from ...organization.settings import AXES
@@ -66,7 +67,7 @@ def _outcomes_only(cohort: Cohort) -> Cohort:
     """Of another cohort's patients, the run keeps no more than its figures show."""
     roles, survival = cohort.roles, cohort.survival()
     columns = list(dict.fromkeys(filter(None, (roles.label, roles.time, roles.event))))
-    clinical = cohort.clinical[columns].copy()
+    clinical = cohort.clinical.filter([*columns, TISSUE]).copy()
     if survival is not None:
         # Which of a patient's samples counts was settled by columns that are not kept.
         clinical[roles.time] = clinical[roles.time].where(clinical.index.isin(survival.index))
