@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from treeorg_core.errors import InputError
 from treeorg_core.workspace.store import Workspace
 
-from . import job_panel, knowledge
+from . import job_panel, knowledge, manual
 from .address import HOME, Address, in_browser
 from .explorer import page as explorer
 from .http import routes
@@ -46,7 +46,9 @@ def install(app: Dash, workspace: Workspace) -> None:
     # Mantine needs React 19, which Dash ships but does not yet choose by itself.
     _dash_renderer._set_react_version("19.2.4")  # type: ignore[no-untyped-call]
     views = Views(workspace)
-    app.layout = _layout()
+    prefix = app.config.requests_pathname_prefix
+    app.layout = _layout(prefix)
+    app.server.register_blueprint(manual.blueprint(prefix), url_prefix="/help")
     app.server.register_blueprint(
         routes.blueprint(views), url_prefix=f"{app.config.routes_pathname_prefix}api"
     )
@@ -57,15 +59,16 @@ def install(app: Dash, workspace: Workspace) -> None:
         panel.register(app, views)
 
 
-def _layout() -> Component:
+def _layout(prefix: str) -> Component:
     brand = html.A([html.Span(className="logo"), "treeorg"], href=HOME, id="brand")
+    links = [html.A("All cohorts", href=HOME), manual.link(prefix)]
     upload = [
         html.Span(id="upload-name"),
         dmc.Progress(id="upload-bar", value=0, transitionDuration=0),
     ]
     provider: Component = dmc.MantineProvider(
         [
-            html.Header([brand, html.Nav(id="trail"), html.A("All cohorts", href=HOME)]),
+            html.Header([brand, html.Nav(id="trail"), *links]),
             html.Div(id="page"),
             html.Div(upload, id="upload-progress", className="card", role="status", hidden=True),
             knowledge.dialog(),

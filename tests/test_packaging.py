@@ -18,6 +18,7 @@ SOURCES = (
     "app.py",
     "assets",
     "components",
+    "docs",
     "treeorg_core",
     "pyproject.toml",
     "README.md",
@@ -57,6 +58,8 @@ def test_the_wheel_holds_every_source_file_and_no_generic_name(installed):
     assert files_in(site / "treeorg_core") == files_in(ROOT / "treeorg_core")
     for name in ("assets", "components"):
         assert files_in(site / "treeorg_dashboard" / name) == files_in(ROOT / name)
+    manual = {path for path in files_in(ROOT / "docs") if path.suffix != ".py"}
+    assert files_in(site / "treeorg_dashboard" / "docs") == manual
     assert all(path.name.startswith(("treeorg", "borrowed")) for path in site.iterdir())
 
 
@@ -70,6 +73,8 @@ def test_the_installed_command_serves_the_page_with_its_assets_and_reads_a_cohor
             link = re.search(rf'"(/assets/{asset.name}[^"]*)"', page)[1]
             assert server.request(link).text == asset.read_bytes().decode()
         assert server.request("/_dash-layout").status == 200
+        tutorial = server.request("/help/docs/tutorial.md").text
+        assert server.request(re.search(r'<img src="([^"]+)"', tutorial)[1]).status == 200
         workspace = Workspace(tmp_path / "data")
         assert read(workspace, add_planted(workspace)).job.state == "done"
 

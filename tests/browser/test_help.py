@@ -1,0 +1,32 @@
+from playwright.sync_api import expect
+
+
+def test_help_is_read_by_keyboard_and_both_it_and_the_page_keep_their_place(dashboard):
+    page = dashboard.page
+    dashboard.button("Try the example").click()
+    expect(dashboard.button("Organize")).to_be_enabled()
+    address = dashboard.address
+    link, manual = page.get_by_role("link", name="Help"), page.get_by_role("dialog", name="Help")
+
+    link.press("Enter")
+    expect(manual.get_by_role("heading", level=1)).to_have_text("Tutorial")
+    dashboard.until("document.querySelector('#help img').naturalWidth")
+
+    manual.get_by_role("navigation").get_by_role("link", name="About treeorg").press("Enter")
+    manual.get_by_role("table").get_by_role("link", name="Command line").press("Enter")
+    manual.locator("a[href$='#help-a-mirror']").press("Enter")
+    heading = manual.get_by_role("heading", name="A mirror")
+    expect(heading).to_be_focused()
+    expect(heading).to_be_in_viewport()
+    expect(manual.get_by_role("heading", level=1)).not_to_be_in_viewport()
+
+    page.keyboard.press("Escape")
+    expect(manual).to_be_hidden()
+    expect(link).to_be_focused()
+    assert dashboard.address == address
+
+    link.click()
+    expect(heading).to_be_in_viewport()
+    expect(manual.get_by_role("heading", level=1)).not_to_be_in_viewport()
+    manual.get_by_role("button", name="Close").click()
+    expect(dashboard.button("Organize")).to_be_enabled()
