@@ -1,11 +1,10 @@
 """Repeat the experiments of Mishne et al. on the public breast cohorts, and print their tables.
 
-python benchmarks/paper_experiments.py [--preset paper|robust | --write]
+python benchmarks/paper_experiments.py [--preset paper|robust]
 """
 
 import argparse
 import os
-import re
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -17,13 +16,9 @@ import pandas as pd
 
 import treeorg_core as tc
 from treeorg_core.cohorts.options import Selection
-from treeorg_core.runs.run import as_run
-from treeorg_core.views import outcomes
-from treeorg_core.views.view import View
 
 ROOT = Path(__file__).parent.parent
 COHORTS = Path(os.environ.get("TREEORG_SHARED", ROOT.parent / "shared")) / "cohorts"
-PAGE = ROOT / "docs" / "paper-results.md"
 FOLDERS = 5
 PRESETS = ("paper", "robust")
 AGILENT, RNASEQ = "tcga_brca_agilent", "tcga_brca_rnaseq_shared"
@@ -73,8 +68,10 @@ def cohort(name: str) -> tc.Cohort:
 
 
 def scored(result: tc.Organization | tc.Insertion, name: str) -> str:
-    found = outcomes.scores(View.of(as_run(result), cohort(name)).cut(samples=FOLDERS))
-    return scores_text(*(found[key] for key in ("ri", "ari", "vi", "logrank_p")))
+    folders, survival = result.sample_folders(FOLDERS), cohort(name).survival()
+    match = tc.agreement(folders, cohort(name).labels())
+    test = tc.log_rank(survival["time"], survival["event"], folders[survival.index])
+    return scores_text(match.ri, match.ari, match.vi, test.p)
 
 
 def scores_text(ri: float, ari: float, vi: float, p: float) -> str:
@@ -194,9 +191,7 @@ def markdown(rows: list[Row]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    add = parser.add_mutually_exclusive_group().add_argument
-    add("--preset", choices=PRESETS, help="only this one")
-    add("--write", action="store_true", help=f"put the tables into {PAGE.name}")
+    parser.add_argument("--preset", choices=PRESETS, help="only this one")
     args = parser.parse_args()
     if not (COHORTS / "metabric").is_dir():
         parser.exit(message=f"Skipped: no cohorts at {COHORTS}. Set TREEORG_SHARED.\n")
@@ -211,10 +206,6 @@ def main() -> None:
     tables |= {"refinement": refinement_table(found), "neighbours": neighbour_table(found)}
     for name, rows in tables.items():
         print(f"## {name}\n\n{markdown(rows)}")
-        if args.write:
-            place = rf"(?<=<!-- {name} -->\n\n)(\|.*\n)*"
-            page = re.sub(place, markdown(rows), PAGE.read_text(encoding="utf-8"), count=1)
-            PAGE.write_text(page, encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -14,8 +14,8 @@ def test_help_is_read_by_keyboard_and_both_it_and_the_page_keep_their_place(dash
 
     manual.get_by_role("navigation").get_by_role("link", name="About treeorg").press("Enter")
     manual.get_by_role("table").get_by_role("link", name="Command line").press("Enter")
-    manual.locator("a[href$='#help-a-mirror']").press("Enter")
-    heading = manual.get_by_role("heading", name="A mirror")
+    manual.locator("a[href$='#help-another-cohort']").press("Enter")
+    heading = manual.get_by_role("heading", name="Another cohort")
     expect(heading).to_be_focused()
     expect(heading).to_be_in_viewport()
     expect(manual.get_by_role("heading", level=1)).not_to_be_in_viewport()

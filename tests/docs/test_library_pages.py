@@ -1,6 +1,6 @@
 import re
-from functools import reduce
 from pathlib import Path
+from pkgutil import resolve_name
 
 import treeorg_core as tc
 
@@ -24,11 +24,7 @@ def test_every_public_name_is_documented():
 
 
 def test_the_map_of_the_paper_points_at_what_exists():
-    rows = re.findall(r"\| `([\w.]+)`[^|]*\| `([\w/]+\.py)` \|", page("paper-map.md"))
-    assert len(rows) > 30
-    for name, file in rows:
-        source = (ROOT / "treeorg_core" / file).read_text(encoding="utf-8")
-        if name.startswith("tc."):
-            assert reduce(getattr, name.split(".")[1:], tc)
-        else:
-            assert f"def {name}(" in source
+    names = re.findall(r"\| `([\w.]+)`[^|]*\|\n", page("paper-map.md"))
+    assert len(names) > 30
+    for name in names:
+        assert resolve_name(f"treeorg_core.{name.removeprefix('tc.')}")
