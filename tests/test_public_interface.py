@@ -11,7 +11,12 @@ from .conftest import ROOT
 from .public_interface import flags, library, routes
 
 RELEASED = json.loads((ROOT / "tests/fixtures/interface-0.1.0.json").read_text())
-CHANGED_DEFAULTS = {}
+_RESCALED = "A cohort on another scale was placed wrongly. Any other is placed as before."
+CHANGED_DEFAULTS = {
+    ("classify", "other_platform"): _RESCALED,
+    ("insert", "other_platform"): _RESCALED,
+    ("insert --other-platform", "default"): _RESCALED,
+}
 """By (name, parameter) or (flag, "default"): why the change alters no program's meaning."""
 
 

@@ -7,6 +7,7 @@ import treeorg_core as tc
 from treeorg_core.analysis.stability import FILE, Stability
 from treeorg_core.organization.baseline import average_linkage
 from treeorg_core.organization.settings import Settings
+from treeorg_core.views import tables
 
 from ..explored import view_of
 from ..planted import planted_cohort
@@ -19,6 +20,12 @@ def noise():
     return tc.measure_stability(tc.organize(NOISE))
 
 
+@pytest.fixture(scope="module")
+def noises(noise):
+    others = (planted_cohort(signal=0, seed=seed)[0] for seed in (1, 2, 3))
+    return [noise, *(tc.measure_stability(tc.organize(values)) for values in others)]
+
+
 @pytest.mark.parametrize("preset", ["robust", "paper"])
 def test_planted_folders_are_stable(preset):
     stability = tc.measure_stability(tc.organize(PLANTED, preset=preset), repeats=10)
@@ -27,8 +34,11 @@ def test_planted_folders_are_stable(preset):
 
 
 @pytest.mark.parametrize("k", [2, 3, 5])
-def test_folders_of_noise_are_not(noise, k):
-    assert noise.sample_folders(k).mean() < 0.65
+def test_folders_of_noise_are_not(noises, k):
+    assert np.mean([noise.sample_folders(k).mean() for noise in noises]) < 0.65
+    for noise in noises:
+        view = replace(view_of(noise.result, samples=k), stability=noise)
+        assert "stable" not in [tables.stability_word(view, folder) for folder in view.folders()]
 
 
 def test_a_refinement_is_judged_on_its_own_samples():

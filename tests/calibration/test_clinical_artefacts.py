@@ -39,12 +39,14 @@ def test_coin_flips_for_the_patients_of_liver_metastases_are_seldom_significant(
     view = in_five_folders(shared, "crc_liver_mets")
     rng, patient = np.random.default_rng(0), view.cohort.clinical["patient"]
     number = pd.factorize(patient)[0]
-    own = rng.normal(size=(60, number.max() + 1))[:, number]
+    own = rng.normal(size=(120, number.max() + 1))[:, number]
     columns = {f"coin{i}": values > 0 for i, values in enumerate(own)}
-    columns |= {f"amount{i}": rng.normal(values, 0.3) for i, values in enumerate(own[:30])}
+    columns |= {f"amount{i}": rng.normal(values, 0.3) for i, values in enumerate(own)}
     largest = view.run.sample_folders(5).mode()[0]
     columns["planted"] = rng.normal(own[0] + (view.run.sample_folders(5) == largest), 0.3)
-    cohort = tc.Cohort(values=view.cohort.values, clinical=patient.to_frame().assign(**columns))
+    cohort = tc.Cohort(
+        values=view.cohort.values, clinical=pd.DataFrame({"patient": patient, **columns})
+    )
     table = tc.clinical_associations(view.run, cohort, 5)
     for kind in ("coin", "amount"):
         assert (table["p"][table["variable"].str.startswith(kind)] < 0.05).mean() <= 0.05
@@ -59,7 +61,11 @@ def test_one_patient_with_many_samples_is_one_patient():
     assert (row.inside, row.p, row.samples, row.patients) == ("M: 100% of patients", 1, 14, 1)
     assert outcomes.batch_warning(view) is None
     summary = tables.folder_summary(view)
-    assert summary.to_dict("list") == {"folder": ["1", "2"], "size": [14, 60], "patients": [1, 60]}
+    assert summary.drop(columns="evidence").to_dict("list") == {
+        "folder": ["1", "2"],
+        "size": [14, 60],
+        "patients": [1, 60],
+    }
     assert "each patient counted once" in methods_paragraph(view)
     assert "one sample of each of 61 patients" in report(view)
 
@@ -108,7 +114,10 @@ def test_the_report_names_the_tests_that_small_folders_were_given():
 
 
 def test_a_folder_of_metabric_from_one_site_is_told(metabric):
-    told = "is 82% from one “site” (“3”), against 34% elsewhere."
+    folders, third = metabric.run.sample_folders(5), metabric.cohort.clinical["site"] == 3
+    shares = third.groupby(folders).mean()
+    rest = third[folders != shares.idxmax()].mean()
+    told = f"is {shares.max():.0%} from one “site” (“3”), against {rest:.0%} elsewhere."
     assert told in outcomes.batch_warning(metabric).message
 
 
@@ -148,7 +157,7 @@ def test_an_outlier_and_one_patient_are_too_small_to_judge():
     assert stability.sample_folders(3, cohort).isna().tolist() == [True, True, False]
     view = replace(view, stability=stability)
     assert [tables.stability(view, f) is None for f in view.folders()] == [True, True, False]
-    assert report(view).count("too small to judge</td>") == 2
+    assert report(view).count("too small to judge</strong>") == 2
 
 
 def test_a_failed_library_by_itself_is_not_called_stable(shared):

@@ -19,7 +19,7 @@ from ..explored import benjamini_hochberg, page_parts, view_of
 
 
 def real(shared, name):
-    folder = shared / "cohorts" / name
+    folder = shared / name
     return tc.read_cohort(folder / "expression.tsv.gz", folder / "clinical.tsv")
 
 
@@ -52,9 +52,9 @@ def test_the_heatmaps_colours_say_what_the_markers_say(quarter_raised):
 
 
 def test_what_is_higher_in_real_cells_is_higher_in_their_counts(shared):
-    cohort = real(shared, "sc_zeisel")
+    cohort = real(shared, "wide/sc_zheng_sorted")
     view, share = (
-        view_of(tc.organize(cohort), cohort, samples=7),
+        view_of(tc.organize(cohort), cohort, samples=4),
         cohort.values / cohort.values.sum(),
     )
     for folder in view.folders():
@@ -69,7 +69,7 @@ def test_what_is_higher_in_real_cells_is_higher_in_their_counts(shared):
 
 
 def test_hallmark_sets_are_found_in_breast_tumours_and_not_once_each_gene_is_shuffled(shared):
-    cohort = real(shared, "tcga_brca_agilent")
+    cohort = real(shared, "cohorts/tcga_brca_agilent")
     sets = tc.read_gmt(shared / "genesets" / "h.all.v2023.2.Hs.symbols.gmt")
     shuffled = cohort.values.copy()
     shuffled[:] = np.random.default_rng(0).permuted(shuffled.to_numpy(), axis=1)

@@ -42,10 +42,10 @@ def table(name):
 def test_it_writes_folders_markers_and_stability(organize, tmp_path):
     assert organize("--folders", "3", "--stability") == 0
     samples, folders, markers = table("samples"), table("folders"), table("markers")
-    assert list(folders.columns) == ["folder", "size", "stability"]
+    assert list(folders.columns) == ["folder", "size", "stability", "evidence"]
     assert folders["size"].tolist() == samples["folder"].value_counts().sort_index().tolist()
     assert (folders["stability"] > 0.9).all()
-    assert list(markers.columns) == ["folder", "feature", "effect"]
+    assert list(markers.columns) == ["folder", "feature", "effect", "log2_fold_change"]
     for number, ranked in markers.groupby("folder"):
         (subtype,) = set(
             SUBTYPES[VALUES.columns.isin(samples["sample"][samples["folder"] == number])]
@@ -61,7 +61,7 @@ def test_a_second_run_leaves_nothing_of_the_first_and_all_of_the_users(organize,
     assert organize("--folders", "1") == 0
     names = {path.name for path in (tmp_path / "out").iterdir()}
     assert names == {*TABLES, "report.html", "plan.json", "organization", "mine.tsv"}
-    assert list(table("folders").columns) == ["folder", "size"]
+    assert list(table("folders").columns) == ["folder", "size", "evidence"]
     assert table("markers").empty
 
 

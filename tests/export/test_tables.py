@@ -32,8 +32,12 @@ def test_no_tsv_cell_is_a_formula_and_the_ids_come_back(download, subject):
 def test_the_tables_tell_what_was_planted(download):
     classes = rows_of(download("classes.tsv"))
     assert classes[0] == {"folder": "1", "$b$": "0", "'=A1": "12", "_c": "0"}
-    best = min(rows_of(download("enrichment.tsv")), key=lambda row: float(row["p"]))
-    assert (best["folder"], best["tested"], best["overlap"]) == ("1", "higher", "10")
+    found = [row for row in rows_of(download("enrichment.tsv")) if float(row["q"]) < 0.05]
+    assert [(row["folder"], row["tested"], row["overlap"]) for row in found] == [
+        ("1", "higher", "10"),
+        ("3", "lower", "10"),
+        ("G1", "members", "10"),
+    ]
     assert sum(int(row["events"]) for row in rows_of(download("folders.tsv"))) == 27
     assert float(rows_of(download("hazard-ratios.tsv"))[0]["ratio"]) > 1
 

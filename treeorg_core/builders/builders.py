@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..kernels.arrays import Floats
 from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
-from .directions import components
+from .directions import DIMENSIONS, components
 from .embedding import dense_embedding
 from .flexible import flexible_tree
 from .graph import graph_points
@@ -65,11 +65,13 @@ class ModuleBuilder:
     """A Ward tree on the items' directions, settled in small modules. It takes any number."""
 
     seed: int = 0
+    dimensions: int = 2 * DIMENSIONS
+    """With half as many, small gene sets blur into their neighbours."""
 
     def __call__(self, metric: Metric) -> Built:
         if metric.n_items < FEW_ITEMS:
             return link_directly(metric)
-        found = components(metric, self.seed)
+        found = components(metric, self.seed, self.dimensions)
         return Built(module_tree(found.fine(), found.coarse()))
 
 

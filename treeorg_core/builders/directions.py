@@ -9,7 +9,7 @@ from ..kernels.compiled import in_threads, spans
 from .metrics import Metric, evenly_spread
 
 _LANDMARKS = 2000
-_DIMENSIONS = 64
+DIMENSIONS = 64
 _SPARE_DIMENSIONS = 10
 
 
@@ -38,13 +38,13 @@ class Components:
         return np.ascontiguousarray(points / np.where(lengths > 0, lengths, 1), np.float32)
 
 
-def components(metric: Metric, seed: int) -> Components:
+def components(metric: Metric, seed: int, dimensions: int) -> Components:
     """Many items are placed by their correlations with landmarks, with no array of all pairs."""
     n = metric.n_items
     if n <= _LANDMARKS:
-        return components_of(metric.correlations(), seed)
+        return components_of(metric.correlations(), seed, dimensions)
     landmarks = evenly_spread(n, _LANDMARKS)
-    among = components_of(metric.correlations_between(landmarks, landmarks), seed)
+    among = components_of(metric.correlations_between(landmarks, landmarks), seed, dimensions)
     extension = among.vectors / among.values
     parts = in_threads(
         lambda span: metric.correlations_between(np.arange(*span), landmarks) @ extension,
@@ -53,14 +53,14 @@ def components(metric: Metric, seed: int) -> Components:
     return Components(np.concatenate(parts), among.values)
 
 
-def components_of(correlations: Floats, seed: int) -> Components:
+def components_of(correlations: Floats, seed: int, dimensions: int = DIMENSIONS) -> Components:
     """From all pairs, by two rounds of subspace iteration."""
     n = len(correlations)
-    shape = (n, min(_DIMENSIONS + _SPARE_DIMENSIONS, n))
+    shape = (n, min(dimensions + _SPARE_DIMENSIONS, n))
     basis: Floats = np.random.default_rng(seed).standard_normal(shape, np.float32)
     for _ in range(2):
         basis = np.linalg.qr(correlations @ basis)[0]
     values, turns = np.linalg.eigh(basis.T @ (correlations @ basis))
     values, turns = values[::-1], turns[:, ::-1]
-    kept = np.clip(np.count_nonzero(values > 1e-5 * values[0]), 1, _DIMENSIONS)
+    kept = np.clip(np.count_nonzero(values > 1e-5 * values[0]), 1, dimensions)
     return Components(basis @ turns[:, :kept], np.maximum(values[:kept], 1e-12))

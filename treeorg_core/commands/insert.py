@@ -24,8 +24,8 @@ def add_to(parser: ArgumentParser) -> None:
     platform = group.add_mutually_exclusive_group().add_argument
     platform(
         "--other-platform",
-        action="store_const",
-        const=True,
+        action="store_true",
+        default=None,
         help="scale the new cohort by itself (done anyway if it seems to be on another scale)",
     )
     platform(

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..builders.builders import Built, TreeBuilder
+from ..builders.builders import Built, ModuleBuilder, TreeBuilder
+from ..builders.directions import DIMENSIONS
 from ..builders.graph import compares_all_pairs
 from ..builders.metrics import BlendedMetric, CorrelationMetric, L1Metric, Metric
 from ..kernels.arrays import Floats
@@ -37,6 +38,12 @@ class Method:
     """Whether features are compared as z-scores: by their pattern, and not by their spread."""
     blend_samples: bool
     """Whether the samples' plain correlation counts beside the tree metric's."""
+
+    def for_drafts(self) -> "Method":
+        """For gene trees that only lead to a sample tree, which gains nothing from their detail."""
+        if not isinstance(self.build_features, ModuleBuilder):
+            return self
+        return replace(self, build_features=replace(self.build_features, dimensions=DIMENSIONS))
 
     def sample_tree(self, z: Floats, feature_trees: Sequence[PartitionTree]) -> Built:
         """The tree on the columns of z that trees on its rows give."""
@@ -81,7 +88,7 @@ def bi_organize(
     pairs = _iterate(z, method, feature_trees, rounds, progress)
     with one_blas_thread():
         if method.iterations != "auto":
-            return _smoothed(z, list(pairs)[-1])
+            return _smoothed(z, next(pairs))
         lowest = np.inf
         for pair in (_smoothed(z, pair) for pair in pairs):
             current = coherence(z, pair.feature_tree, pair.sample_tree)
@@ -98,16 +105,21 @@ def _iterate(
     rounds: int,
     progress: Progress,
 ) -> Iterator[TreePair]:
-    steps = 2 * rounds + 1
+    steps, drafting = 2 * rounds + 1, method.for_drafts()
     if not feature_trees:
         progress("Building the first gene tree", 0)
-        feature_trees = [method.build_features(CorrelationMetric(z)).tree]
+        feature_trees = [drafting.build_features(CorrelationMetric(z)).tree]
     for done in range(1, rounds + 1):
         progress(f"Building the sample tree, iteration {done}", (2 * done - 1) / steps)
         samples = method.sample_tree(z, feature_trees)
         progress(f"Building the gene tree, iteration {done}", 2 * done / steps)
-        feature_trees = [method.feature_tree(z, samples.tree)]
-        yield TreePair(feature_trees[0], samples.tree, samples.embedding, done)
+        genes = None
+        if done == rounds or method.iterations == "auto":
+            genes = method.feature_tree(z, samples.tree)
+            yield TreePair(genes, samples.tree, samples.embedding, done)
+        if done < rounds:
+            reusable = genes if drafting is method else None
+            feature_trees = [reusable or drafting.feature_tree(z, samples.tree)]
 
 
 def _smoothed(z: Floats, pair: TreePair) -> TreePair:

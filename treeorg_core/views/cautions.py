@@ -32,7 +32,8 @@ PAIRWISE = "q is corrected for the number of pairs tested."
 STABILITY = (
     "Stability is how well a folder comes back when the run is repeated on 80% of the samples, "
     "from 0 to 1; a batch, or a folder that holds nearly everything, is stable too. A folder "
-    "of fewer than 5, or of one patient’s samples, gets no score."
+    "of fewer than 5, or of one patient’s samples, gets no score. Where no groups were found, "
+    "a high score is marked “by chance”."
 )
 TOO_SMALL = "too small to judge"
 

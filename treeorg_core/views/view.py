@@ -160,10 +160,10 @@ class View:
             raise InputError("These folders are not branches that cover the tree.")
         depths = dict.fromkeys(bounds, 0) | dict(edges)
         edges = tuple(sorted((at, depth) for at, depth in depths.items() if 0 < at < outline.n))
-        chosen = self.choices
-        return self.choose(
-            bounds={**chosen.bounds, axis: bounds}, edges={**chosen.edges, axis: edges}
-        )
+        numbered = {**self.choices.edges, axis: edges}
+        if edges == tuple((at, 0) for at in bounds[1:-1]):
+            del numbered[axis]
+        return self.choose(bounds={**self.choices.bounds, axis: bounds}, edges=numbered)
 
     def edges(self, axis: Axis) -> Edges:
         return self.choices.edges.get(axis) or tuple(
