@@ -1,4 +1,4 @@
-"""Print the stability of planted folders and of folders of pure noise, as in docs/statistics.md."""
+"""Print the stability of planted folders and of folders of pure noise, as in docs/benchmarks.md."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Print the calibration table of docs/statistics.md."""
+"""Print the calibration of each statistic, which docs/statistics.md sums up."""
 
 from argparse import ArgumentParser
 from itertools import groupby

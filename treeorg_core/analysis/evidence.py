@@ -1,6 +1,6 @@
 """Whether each split of a sample tree is a gap, a cut through a continuum, or a cut through noise.
 
-docs/evidence.md gives the method and its calibration. Run benchmarks/evidence.py after any change.
+docs/statistics.md gives the method and its limits. Run benchmarks/evidence.py after any change.
 """
 
 from collections.abc import Iterator, Mapping
