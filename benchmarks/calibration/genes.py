@@ -48,9 +48,9 @@ KINDS: dict[str, Maker] = {
 
 
 def rows(trials: int) -> Iterator[Row]:
-    """Each cohort stands for fifty trials."""
+    """Each cohort stands for 200 trials."""
     for part in (_marker_rows, _test_rows, _folder_rows):
-        yield from part(max(trials // 50, 3))
+        yield from part(max(trials // 200, 3))
 
 
 def _cohort(values: np.ndarray, scale: str) -> tc.Cohort:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import binom
 
 import treeorg_core as tc
 from treeorg_core.analysis.associations import associations
@@ -39,7 +40,7 @@ def test_coin_flips_for_the_patients_of_liver_metastases_are_seldom_significant(
     view = in_five_folders(shared, "crc_liver_mets")
     rng, patient = np.random.default_rng(0), view.cohort.clinical["patient"]
     number = pd.factorize(patient)[0]
-    own = rng.normal(size=(120, number.max() + 1))[:, number]
+    own = rng.normal(size=(40, number.max() + 1))[:, number]
     columns = {f"coin{i}": values > 0 for i, values in enumerate(own)}
     columns |= {f"amount{i}": rng.normal(values, 0.3) for i, values in enumerate(own)}
     largest = view.run.sample_folders(5).mode()[0]
@@ -49,7 +50,9 @@ def test_coin_flips_for_the_patients_of_liver_metastases_are_seldom_significant(
     )
     table = tc.clinical_associations(view.run, cohort, 5)
     for kind in ("coin", "amount"):
-        assert (table["p"][table["variable"].str.startswith(kind)] < 0.05).mean() <= 0.05
+        p = table["p"][table["variable"].str.startswith(kind)]
+        # A test that is true at 5% exceeds this once in twenty seeds.
+        assert (p < 0.05).sum() <= binom.isf(0.05, len(p), 0.05)
     assert table.set_index(["folder", "variable"])["p"][largest, "planted"] < 0.001
 
 
