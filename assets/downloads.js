@@ -41,7 +41,9 @@
       : String(value ?? "");
 
   async function copy(button) {
-    const text = button.dataset.table ? table(button.dataset.table) : await members();
+    const { table: grid, text: source } = button.dataset;
+    const written = source && document.getElementById(source).textContent;
+    const text = written ?? (grid ? table(grid) : await members());
     if (navigator.clipboard) {
       await navigator.clipboard.writeText(text);
     } else {
@@ -60,6 +62,19 @@
     const failed = (error) => window.treeorg.notify("That did not work", error.message);
     const name = target.closest("[data-download]")?.dataset.download;
     if (name) download(name).catch(failed);
-    if (target.matches("[data-copy], [data-table]")) copy(target).catch(failed);
+    if (target.matches("[data-copy], [data-table], [data-text]")) copy(target).catch(failed);
   });
+
+  window.dash_clientside = {
+    ...window.dash_clientside,
+    downloads: {
+      // The boxes say what a figure includes, and the address what it leaves out.
+      omit(included, parts) {
+        const omitted = parts.filter((part) => !included.includes(part));
+        window.dash_clientside.address.bind(omitted.length ? omitted : null);
+      },
+      follow: (address, _parts, isOpen) =>
+        isOpen ? { address, screen: window.treeorg.screen() } : window.dash_clientside.no_update,
+    },
+  };
 })();

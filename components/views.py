@@ -6,21 +6,24 @@ import re
 from collections.abc import Container, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from threading import Lock
 from typing import Any
 
 from treeorg_core.cohorts.columns import category_text
 from treeorg_core.errors import InputError
 from treeorg_core.organization.settings import AXES, Axis
+from treeorg_core.runs.plan import checked
 from treeorg_core.views import colours
+from treeorg_core.views.figure_settings import FONT_SIZES, PARTS, WIDTHS, FigureSettings
 from treeorg_core.views.heatmap import arrangement
 from treeorg_core.views.numbering import Edges
 from treeorg_core.views.tiles import Smoothing
+from treeorg_core.views.tracks import ClassStyle
 from treeorg_core.views.view import MOST_DESCRIBED, Classes, Inputs, View
 from treeorg_core.workspace.continuity import in_continuity
-from treeorg_core.workspace.follow_ups import stability_of
-from treeorg_core.workspace.records import CohortRecord
+from treeorg_core.workspace.follow_ups import open_insertion, stability_of
+from treeorg_core.workspace.records import CohortRecord, JobRecord, RunRecord
 from treeorg_core.workspace.store import Workspace
 
 from .address import Address, parse_folder_key
@@ -76,6 +79,8 @@ class Views:
             annotations=(_listed(address.get("annotations"), about) or ())[:MOST_ANNOTATIONS],
             map_colour=address.get("map"),
             map_axes=tuple(_coordinate(view, address.get(k), n) for k, n in (("x", 1), ("y", 2))),
+            class_styles=_class_styles(address.get("classes", "")),
+            figure=_figure_settings(address),
         )
         # A zoom from before the heatmap was rearranged would show something else.
         zoom = (screen or {}).get("zoom") or {}
@@ -85,7 +90,7 @@ class Views:
         return view
 
     def furnished(self, address: Address, screen: dict[str, Any] | None = None) -> View:
-        """`at`, with what is slower to look up: stability, gene sets, title and files."""
+        """`at`, with what is slower to look up: stability, gene sets, title, files and other runs."""
         workspace, view = self.workspace, self.at(address, screen)
         lineage = workspace.lineage(address["run"])
         cohort = workspace.cohort(lineage[0].cohort_id)
@@ -96,13 +101,35 @@ class Views:
         # The matrix is read as it was for this run, and the clinical tables as they are now.
         plan, now = view.run.plan, cohort.options
         clinical = {name: value for name, value in vars(now).items() if name.startswith("clinical")}
+        other, job = self.other_run(address), self.insertion(address)
+        placed = job if job and job.job.state == "done" else None
         return replace(
             view,
+            other_run=other and partial(self.beside, view, other),
+            second_cohort=placed and partial(self._placed, view, address["run"], placed),
             run=replace(view.run, plan=replace(plan, reading=replace(plan.reading, **clinical))),
             stability=stability_of(workspace, address["run"])[1],
             title=" › ".join(filter(None, [cohort.name, *steps])),
             inputs=_inputs(cohort),
         )
+
+    def other_run(self, address: Address) -> RunRecord | None:
+        """The run to compare with: the one that the address names, or else the newest."""
+        runs = {
+            run.id: run
+            for run in self.workspace.runs(self.workspace.run(address["run"]).cohort_id)
+            if run.parent_id is None and run.job.state == "done" and run.id != address["run"]
+        }
+        return runs.get(address.get("versus", "")) or next(iter(runs.values()), None)
+
+    def beside(self, view: View, other: RunRecord) -> View:
+        """Another run, in as many folders as `view` has."""
+        return replace(self.at({"run": other.id, "k": str(len(view.folders()))}), title=other.title)
+
+    def insertion(self, address: Address) -> JobRecord | None:
+        """The one that the address names, or else the newest."""
+        jobs = {job.id: job for job in self.workspace.jobs_of(address["run"], "insert")}
+        return jobs.get(address.get("placed", "")) or next(iter(jobs.values()), None)
 
     def first(self, run_id: str) -> View:
         """A run as it opens."""
@@ -120,6 +147,11 @@ class Views:
         """The GMT file that the address names, or else the first."""
         ids = [file.id for file in self.workspace.gene_sets.listed()]
         return address["sets"] if address.get("sets") in ids else next(iter(ids), None)
+
+    def _placed(self, view: View, run_id: str, job: JobRecord) -> View:
+        insertion, cohort = open_insertion(self.workspace, run_id, job)
+        placed = view.of_placed(cohort, insertion.samples["position"])
+        return replace(placed, title=str(job.details["name"]))
 
     def _load(self, run_id: str, cohort_id: str, _cohort_state: object) -> View:
         view = View.of(self.workspace.load_run(run_id), self.workspace.load_cohort(cohort_id))
@@ -196,6 +228,21 @@ def _classes(view: View, address: Address) -> Classes | None:
     pair = [*dict.fromkeys([*named, *known])][:2]
     called = {"true": True, "false": False}.get(address.get("called", ""))
     return Classes(column, pair[0], pair[1], called) if len(pair) == 2 else None
+
+
+def _class_styles(text: str) -> tuple[ClassStyle, ...]:
+    with suppress(InputError, ValueError):
+        return tuple(checked(tuple[ClassStyle, ...], json.loads(text)))
+    return ()
+
+
+def _figure_settings(address: Address) -> FigureSettings:
+    omit = _listed(address.get("omit"), PARTS) or ()
+    return FigureSettings(
+        next((width for width in WIDTHS if str(width) == address.get("width")), None),
+        next((n for n in FONT_SIZES if str(n) == address.get("font")), FigureSettings.font_size),
+        tuple(part for part in PARTS if part in omit),
+    )
 
 
 def _coordinate(view: View, text: str | None, usual: int) -> int:

@@ -6,6 +6,7 @@ from treeorg_core.analysis.evidence import Verdict
 from treeorg_core.organization.settings import NOUNS, Axis
 from treeorg_core.views import colours
 from treeorg_core.views.folders import Folder
+from treeorg_core.views.heatmap import judged_splits
 from treeorg_core.wording import counted
 
 from ..address import folder_key
@@ -57,10 +58,9 @@ class Dendrogram:
 
     def _verdicts(self) -> Trace:
         """A mark on each split between the open folders: full, half or empty, as in their list."""
-        nodes = [node for node in sorted(self._trunk) if self._verdict(node) != "untested"]
-        fills = {"distinct": INK, "gradient": "#A9B1BE", "noise": "#FFFFFF"}
+        nodes = list(judged_splits(self._view))
         marker = {
-            "color": [fills[self._verdict(n)] for n in nodes],
+            "color": [colours.VERDICTS[self._verdict(n)] for n in nodes],
             "size": 10,
             "line": {"color": INK, "width": 1},
         }

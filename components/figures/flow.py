@@ -3,18 +3,8 @@
 import pandas as pd
 
 from treeorg_core.views.folders import Folder
-from treeorg_core.views.view import View
 
 from .base import Figure, figure, plain, translucent
-
-
-def shared_folders(first: View, second: View) -> pd.DataFrame:
-    """The folder indices, in both runs, of each sample that both have."""
-    sides = {
-        side: pd.Series(view.folder_indices(), view.ids("samples"))
-        for side, view in (("first", first), ("second", second))
-    }
-    return pd.concat(sides, axis=1, join="inner")
 
 
 def flow(shared: pd.DataFrame, first: list[Folder], second: list[Folder]) -> Figure:

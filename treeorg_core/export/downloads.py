@@ -24,6 +24,7 @@ from ..views import outcomes, tables
 from ..views.outcomes import has_survival
 from ..views.view import View
 from ..wording import listed
+from .figures.catalogue import COMPOSED, FIGURES, FORMATS, draft_legend
 from .methods import about
 from .other_tools import LOCAL_TREE_FILES, write_gct, write_local_trees, write_tree
 from .plan_file import write_plan
@@ -96,8 +97,8 @@ def save_file(
     )
     if not DOWNLOADS[name].applies(view):
         raise InputError(
-            f"This run has nothing for {name}, which needs two or more folders, gene_sets, or a "
-            "cohort with labels or survival."
+            f"This run has nothing for {name}, which needs two or more folders, gene_sets, a "
+            "cohort with labels or survival, or a gene or second run chosen in the dashboard."
         )
     content = io.BytesIO()
     DOWNLOADS[name].write(view, content)
@@ -138,13 +139,13 @@ def _late(module: str, function: str, **options: object) -> Writer:
     return lambda *given: getattr(import_module(module, __package__), function)(*given, **options)
 
 
-def _figure(name: str, group: str, applies: Test = lambda _: True) -> dict[str, Download]:
-    return {
-        f"{name}.{kind}": Download(
-            group, kind.upper(), _late(f".figures.{name}", f"write_{name}", kind=kind), applies
-        )
-        for kind in ("pdf", "svg", "png")
-    }
+def _figure(name: str, kind: str) -> Download:
+    write = _late(".figures.compose", "write_figure", name=name, kind=kind)
+    return Download(FIGURES[name].label, kind.upper(), write, FIGURES[name].applies)
+
+
+def _legend(view: View, stream: IO[bytes]) -> None:
+    stream.write(f"{draft_legend(view, COMPOSED)}\n".encode())
 
 
 def _workbook(view: View, stream: IO[bytes]) -> None:
@@ -166,8 +167,8 @@ DOWNLOADS = {
     "plan.json": Download(
         "Report", "The plan, to repeat it", write_plan, lambda view: view.run.plan.is_repeatable
     ),
-    **_figure("heatmap", "Heatmap"),
-    **_figure("survival", "Survival plot", has_survival),
+    "legend.txt": Download("Report", "Draft legend", _legend),
+    **{f"{name}.{kind}": _figure(name, kind) for name in FIGURES for kind in FORMATS},
     "tables.xlsx": Download("Tables", "All, as an Excel workbook", _workbook),
     **{
         f"{name}.tsv": Download("Tables", table.label, table.write, table.applies)

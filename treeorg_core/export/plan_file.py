@@ -61,6 +61,8 @@ class PlanFile:
             covariates=tuple(name for name in wanted.covariates if name in columns),
             horizon=wanted.horizon,
             against=wanted.against,
+            class_styles=wanted.class_styles,
+            figure=wanted.figure,
         )
 
 

@@ -2,8 +2,6 @@
 
 import base64
 import io
-from collections.abc import Callable
-from functools import partial
 from importlib.resources import files
 from typing import IO, Any
 
@@ -15,13 +13,13 @@ from ..analysis.markers import FEWEST_TO_DESCRIBE
 from ..analysis.stability import UNSTABLE_BELOW
 from ..errors import InputError
 from ..views import cautions, colours, genes, outcomes, tables, warnings
+from ..views.figure_settings import FigureSettings
 from ..views.folders import Folder
-from ..views.heatmap import colour_limit
 from ..views.view import MOST_DESCRIBED, View
 from ..wording import p_value
 from . import methods
-from .figures.heatmap import write_heatmap
-from .figures.survival import write_survival
+from .figures import captions
+from .figures.compose import write_figure
 from .plan_file import repeat_command
 
 _MOST_BLOCKS = 700
@@ -49,7 +47,8 @@ def write_report(view: View, stream: IO[bytes]) -> None:
 
 
 def _contents(view: View) -> dict[str, Any]:
-    heatmap = partial(write_heatmap, view, kind="svg", most_blocks=_MOST_BLOCKS)
+    # A report is whole, whatever a journal's figure leaves out.
+    view = view.choose(figure=FigureSettings())
     gene_names = view.labels("features")
     return {
         "view": view,
@@ -63,9 +62,9 @@ def _contents(view: View) -> dict[str, Any]:
         "unstable_below": UNSTABLE_BELOW,
         "significant": _SIGNIFICANT,
         "agreement": outcomes.label_agreement(view),
-        "colour_limit": colour_limit(view),
+        "caption": captions.heatmap(view),
         "agreement_caution": outcomes.agreement_caution(view),
-        "heatmap": _embedded(heatmap),
+        "heatmap": _embedded(view, "heatmap"),
         "summary": tables.folder_summary(view).head(MOST_DESCRIBED),
         "classes": _commonest_classes(view),
         "survival": _survival(view) if outcomes.has_survival(view) else None,
@@ -90,10 +89,10 @@ def _contents(view: View) -> dict[str, Any]:
     }
 
 
-def _embedded(write: Callable[[IO[bytes]], None]) -> str:
+def _embedded(view: View, name: str) -> str:
     """As an image, an SVG cannot clash with the page's styles or the other figure's ids."""
     svg = io.BytesIO()
-    write(svg)
+    write_figure(view, svg, name, "svg", most_blocks=_MOST_BLOCKS)
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
@@ -114,7 +113,7 @@ def _survival(view: View) -> dict[str, Any]:
     pairs = outcomes.pairwise_log_rank(view)
     return {
         "name": outcomes.endpoint_name(view.cohort),
-        "figure": _embedded(partial(write_survival, view, kind="svg")),
+        "figure": _embedded(view, "survival"),
         "test": test,
         "method": test and outcomes.log_rank_method(test),
         "caution": outcomes.curve_caution(view),

@@ -14,6 +14,8 @@ from ..errors import InputError
 
 _MOST_ROWS, _MOST_COLUMNS = 2**20, 2**14
 _WIDEST = 60
+_LONGEST_TEXT = 32_767
+_CUT = " … [cut: an Excel cell holds 32,767 characters. The TSV or the report has it all.]"
 
 
 def write_workbook(sheets: Mapping[str, pd.DataFrame], stream: IO[bytes]) -> None:
@@ -44,6 +46,9 @@ def _write_column(sheet: Worksheet, column: int, values: pd.Series, text: Format
 
 
 def _write_text(sheet: Worksheet, row: int, column: int, value: str, style: Format) -> None:
+    # Excel counts in UTF-16, where some characters take two places.
+    if len(units := value.encode("utf-16-le", "replace")) > 2 * _LONGEST_TEXT:
+        value = units[: 2 * (_LONGEST_TEXT - len(_CUT))].decode("utf-16-le", "ignore") + _CUT
     # XlsxWriter takes "<r>…</r>" for its own markup, and copies it into the file unescaped.
     if value.startswith("<r>") and value.endswith("</r>"):
         sheet.write_rich_string(row, column, value[:1], value[1:2], value[2:], style)

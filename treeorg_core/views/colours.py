@@ -1,5 +1,7 @@
 """The colours of folders, clinical values and expression, the same on screen and in exports."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,6 +26,7 @@ OTHER_CLASSES = "#8A8A8A"
 MISSING = "#FFFFFF"
 SELECTION = "#1A202C"
 TRUNK = "#9AA3B1"
+VERDICTS = {"distinct": "#2D3748", "gradient": "#A9B1BE", "noise": "#FFFFFF"}
 
 AMOUNTS = ("#EFEDF5", "#9E9AC8", "#3F007D")
 EXPRESSION = {
@@ -31,6 +34,10 @@ EXPRESSION = {
     "purple-orange": ("#2D004B", "#8073AC", "#FAFAFA", "#E08214", "#7F3B08"),
     "blue-black-yellow": ("#29B6F6", "#000000", "#FFEE33"),
 }
+
+
+def is_colour(text: str) -> bool:
+    return bool(re.fullmatch("#[0-9A-Fa-f]{6}", text))
 
 
 def rgb(colours: tuple[str, ...] | list[str]) -> NDArray[np.uint8]:

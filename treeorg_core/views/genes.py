@@ -111,6 +111,15 @@ def profile(view: View, folder: Folder) -> Floats:
     return np.asarray((values - values.mean(axis=1)[:, None]).mean(axis=0).filled(np.nan))
 
 
+def plotted(view: View) -> tuple[str, Floats, str] | None:
+    """The chosen gene, or else the selected gene folder: its title, its values, and their name."""
+    if (gene := view.choices.gene) and gene in view.symbols():
+        return str(view.symbols()[gene]), view.gene_values(gene), view.normalised().value_name
+    if (folder := view.selected) and folder.axis == "features":
+        return f"Mean of {folder.title}", profile(view, folder), "centred log value"
+    return None
+
+
 @kept(1)
 def _whole(view: View) -> Sums:
     return Sums.of(view.normalised(), view.columns())

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..analysis.evidence import Verdict
 from ..kernels.arrays import Indices
 from ..organization.settings import Axis
 from . import colours, genes
@@ -17,7 +18,7 @@ from .view import View, kept
 
 MOST_GENE_TRACKS = 10
 _MARKER_ROWS = 50
-_ARRANGING = ("rows", "group_by", "marks", "bounds")
+_ARRANGING = ("rows", "group_by", "marks", "bounds", "class_styles")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,7 @@ def side(view: View, axis: Axis) -> Side:
     if axis == "features":
         about = view.cohort.gene_annotations
         tracks = [make_track(name, about[name], ids) for name in view.choices.annotations]
+        tracks = [track.styled(view.choices.class_styles) for track in tracks]
     low, high = np.clip(sorted(view.choices.zoom.get(axis) or (0, len(ids))), 0, len(ids))
     low, high = (float(low), float(high)) if low < high else (0, len(ids))
     marked = view.choices.marks.get(axis)
@@ -72,7 +74,17 @@ def side(view: View, axis: Axis) -> Side:
 def arrangement(view: View) -> str:
     """The same for two views in which a zoom means the same."""
     rows, columns = _listed_genes(view), _by_class(view)
-    return f"{rows and hash(rows[0].tobytes())} {columns and view.choices.group_by}"
+    return f"{rows and hash(rows[0].tobytes())} {columns and hash(columns[0].tobytes())}"
+
+
+def judged_splits(view: View) -> dict[int, Verdict]:
+    """The nodes between the open folders of samples, each with its verdict, if it was tested."""
+    outline = view.outline("samples")
+    verdicts = {
+        node: view.run.evidence.of_split(int(outline.stop[outline.children[node - outline.n][0]]))
+        for node in sorted(outline.above(view.choices.bounds["samples"]))
+    }
+    return {node: verdict for node, verdict in verdicts.items() if verdict != "untested"}
 
 
 def cells(view: View) -> Overview | Multiscale:
@@ -83,7 +95,7 @@ def cells(view: View) -> Overview | Multiscale:
 def value_name(view: View) -> str:
     if view.choices.smoothing and isinstance(cells(view), Multiscale):
         return view.choices.smoothing.value_name
-    return "centred log value" if _is_centred(view) else view.run.value_name
+    return "centred log value" if is_centred(view) else view.run.value_name
 
 
 def colour_limit(view: View) -> float:
@@ -111,7 +123,7 @@ def spread(places: NDArray[np.float64], gap: float, low: float, high: float) -> 
     return np.asarray(np.clip(packed, low + gap / 2, high + gap / 2 - gap * len(places)) + steps)
 
 
-def _is_centred(view: View) -> bool:
+def is_centred(view: View) -> bool:
     can_be = view.run.levels is not None and view.run.plan.prepare
     return bool(_listed_genes(view)) or (can_be and not view.choices.as_organized)
 
@@ -122,13 +134,13 @@ def _in_tree_order(view: View) -> Overview | Multiscale:
 
 @kept(2, "as_organized")
 def _overview(view: View) -> Overview:
-    return Overview(Cells.of(view.run, _is_centred(view)), view.run.folder)
+    return Overview(Cells.of(view.run, is_centred(view)), view.run.folder)
 
 
 @kept(2, "as_organized", "smoothing")
 def _smoothed(view: View) -> Multiscale:
     assert view.choices.smoothing
-    return Multiscale(view.run, Cells.of(view.run, _is_centred(view)), view.choices.smoothing)
+    return Multiscale(view.run, Cells.of(view.run, is_centred(view)), view.choices.smoothing)
 
 
 @kept(2, "as_organized", *_ARRANGING)
@@ -137,7 +149,7 @@ def _rearranged(view: View) -> Overview:
         matrix = view.normalised().matrix(listed[0], view.columns())
         found = Cells(matrix, np.arange(len(matrix)), np.arange(matrix.shape[1]), centred=True)
     else:
-        found = Cells.of(view.run, _is_centred(view))
+        found = Cells.of(view.run, is_centred(view))
     grouped = _by_class(view)
     return Overview(replace(found, columns=found.columns[grouped[0]]) if grouped else found)
 
@@ -158,7 +170,7 @@ def _folder_track(view: View) -> Track:
     )
 
 
-@kept(2, "group_by")
+@kept(2, "group_by", "class_styles")
 def _by_class(view: View) -> tuple[Indices, list[Folder]] | None:
     """Leaf positions by class, in the tree's order within each, and a band for each class."""
     if not view.choices.group_by:

@@ -73,6 +73,15 @@ def agreement_caution(view: View) -> str:
     )
 
 
+def shared_folders(first: View, second: View) -> pd.DataFrame:
+    """The folder indices, in both runs, of each sample that both have."""
+    sides = {
+        side: pd.Series(view.folder_indices(), view.ids("samples"))
+        for side, view in (("first", first), ("second", second))
+    }
+    return pd.concat(sides, axis=1, join="inner")
+
+
 def match_in_words(ari: float) -> str:
     """How well two ways to sort samples agree, to follow "match"."""
     grades = ((0.9, "almost exactly"), (0.6, "well"), (0.25, "in part"), (0.05, "weakly"))

@@ -1,7 +1,7 @@
 """Clinical columns as strips of colour."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from ..cohorts.columns import is_amount, natural_order
 from ..cohorts.roles import category_text
+from ..errors import InputError
+from ..wording import quoted
 from . import colours
 from .tiles import Blocks
 
@@ -20,6 +22,19 @@ _DEFAULT_COUNT = 4
 _MARKER_NAME = re.compile(r"(?i)^(er|pr|her2|receptor|msi|grade|stage)([ _.-]?(status|ihc))?$")
 _ANSWERS = dict.fromkeys(("negative", "neg", "-", "no", "false"), 0)
 _ANSWERS |= dict.fromkeys(("positive", "pos", "+", "yes", "true"), 1)
+
+
+@dataclass(frozen=True)
+class ClassStyle:
+    """Classes of a column in the user's order, each with its colour. Any others follow them."""
+
+    column: str
+    classes: tuple[tuple[str, str], ...]
+
+    def __post_init__(self) -> None:
+        for _, colour in self.classes:
+            if not colours.is_colour(colour):
+                raise InputError(f"{quoted(colour)} is not a colour such as #0072B2.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +63,17 @@ class Track:
         # The last entry keeps the code of a missing label at -1.
         codes = np.array([*map(classes.index, self.classes), -1])[self.codes]
         return Track(self.name, codes, [*other.colours, *unused[: len(added)]], classes)
+
+    def styled(self, styles: tuple[ClassStyle, ...]) -> "Track":
+        """With the order and colours that `styles` has for its column."""
+        wanted = next((dict(style.classes) for style in styles if style.column == self.name), None)
+        if not wanted or self.span:
+            return self
+        usual = dict(zip(self.classes, self.colours, strict=True))
+        classes = [name for name in wanted | usual if name in usual]
+        codes = np.array([*map(classes.index, self.classes), -1])[self.codes]
+        inks = [(usual | wanted)[name] for name in classes]
+        return replace(self, codes=codes, colours=inks, classes=classes)
 
     def in_blocks(self, blocks: Blocks) -> NDArray[np.int64]:
         """A picture of codes, a column for each block: its mean amount, or its classes stacked."""

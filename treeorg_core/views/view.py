@@ -19,10 +19,11 @@ from ..organization.settings import AXES, Axis
 from ..reading.gene_sets import GeneSets
 from ..runs.run import Run
 from . import colours
+from .figure_settings import FigureSettings
 from .folders import Folder, Outline, Place
 from .numbering import Edges, Numbering, lines_of_descent, number_of, shade
 from .tiles import Smoothing
-from .tracks import Track, amount_track, default_tracks, make_track
+from .tracks import ClassStyle, Track, amount_track, default_tracks, make_track
 
 MOST_DESCRIBED = 50
 """Beyond this many folders, they are listed but not drawn or tested one by one."""
@@ -81,6 +82,8 @@ class Choices:
     """Follow-up is censored here. The endpoint is that of the cohort's roles."""
     against: Against = "rest"
     covariates: tuple[str, ...] = ()
+    class_styles: tuple[ClassStyle, ...] = ()
+    figure: FigureSettings = field(default_factory=FigureSettings)
 
 
 @dataclass(frozen=True)
@@ -131,6 +134,10 @@ class View:
     inputs: Inputs | None = None
     placed: pd.Series | None = None
     """The rising positions of another cohort's samples, if those are shown in the run's place."""
+    other_run: Callable[[], "View"] | None = None
+    """Loads the run with which this one is compared."""
+    second_cohort: Callable[[], "View"] | None = None
+    """Loads the cohort that was placed in these folders."""
     memo: dict[object, dict[Any, Any]] = field(default_factory=dict, repr=False)
 
     @staticmethod
@@ -348,12 +355,12 @@ class View:
         sizes = [folder.size for folder in self.folders(axis)]
         return np.repeat(np.arange(len(sizes)), sizes)
 
-    @kept(32)
+    @kept(32, "class_styles")
     def track(self, name: str) -> Track:
         is_label = name == self.cohort.roles.label
         return make_track(
             name, self.cohort.clinical[name], self.ids("samples"), as_classes=is_label
-        )
+        ).styled(self.choices.class_styles)
 
     def gene_values(self, gene: str) -> NDArray[np.floating[Any]]:
         """A gene's normalised value in each sample."""

@@ -15,7 +15,7 @@ from treeorg_core.workspace.derived_runs import start_comparison
 from treeorg_core.workspace.records import RunRecord
 
 from ...address import Address, bind, link, on_click, refresh
-from ...figures.flow import flow, shared_folders
+from ...figures.flow import flow
 from ...job_panel import live_progress
 from ...views import Views
 from ...widgets import (
@@ -138,17 +138,16 @@ def _row(views: Views, address: Address, view: View, run: RunRecord) -> dict[str
 def _flow(views: Views, address: Address, view: View, runs: list[RunRecord]) -> Component:
     title = "Where this run's samples go in another"
     others = {run.id: run for run in runs if run.id != address["run"]}
-    if not others:
+    if not (other := views.other_run(address)):
         return card(title, empty("Change a setting and press Organize to have a run to compare."))
-    other = others.get(address.get("versus", ""), next(iter(others.values())))
-    beside = views.at({"run": other.id, "k": str(len(view.folders()))})
+    beside = views.beside(view, other)
     k = len(beside.folders())
     titles = {run.id: run.title for run in others.values()}
     tools = [
         choice("view-versus", None, titles, other.id, w=240, **aria(label="Other run")),
         html.A("Open it", href=link(run=other.id, k=k, tab="more", more="compare")),
     ]
-    shared = shared_folders(view, beside)
+    shared = outcomes.shared_folders(view, beside)
     if len(shared) < 2:
         return card(
             title,

@@ -33,12 +33,12 @@ def register(app: Dash, views: Views) -> None:
 
     @app.callback(Output("placed", "children"), Input("view", "data"))
     def show(address: Address) -> list[Component]:
-        job = _chosen(views, address)
+        job = views.insertion(address)
         return _content(views, address, job) if job else []
 
     @on_click(app, "download-placed")
     def download(address: Address) -> None:
-        if job := _chosen(views, address):
+        if job := views.insertion(address):
             insertion, _ = follow_ups.open_insertion(views.workspace, address["run"], job)
             view, table = views.at(address), insertion.table(1)
             numbers = [folder.number for folder in view.folders()]
@@ -48,15 +48,9 @@ def register(app: Dash, views: Views) -> None:
 
     @on_click(app, "remove-placed")
     def remove(address: Address) -> None:
-        if job := _chosen(views, address):
+        if job := views.insertion(address):
             follow_ups.remove_insertion(views.workspace, address["run"], job.id)
             refresh(placed="")
-
-
-def _chosen(views: Views, address: Address) -> JobRecord | None:
-    """The insertion that the address names, or else the newest."""
-    jobs = {job.id: job for job in views.workspace.jobs_of(address["run"], "insert")}
-    return jobs.get(address.get("placed", "")) or next(iter(jobs.values()), None)
 
 
 def _content(views: Views, address: Address, job: JobRecord) -> list[Component]:

@@ -1,64 +1,79 @@
 """Kaplan–Meier curves with their 95% bands, above the numbers at risk."""
 
-from typing import IO
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ...analysis.survival import SurvivalCurve, time_ticks
-from ...errors import InputError
 from ...views import outcomes
-from ...views.folders import Folder
 from ...views.view import View
-from ...wording import p_equals
-from .sheet import Format, Sheet, fitted, render, width_of
+from . import captions
+from .keys import draw_keys, folder_keys, folder_label
+from .sheet import TICK, Sheet, widest, width_of, wrapped
 
-# In points.
-_PLOT_WIDTH = 236.0
-_PLOT_HEIGHT = 160.0
-_EDGE = 6.0
-_ABOVE = 26.0
-_AXIS = 38.0
-_ROW = 10.0
-_KEY = 10.0
-_LONGEST_TITLE = 130.0
-
-_DPI = 600
+_MARGIN = 0.035
 _MOST_MARKS = 600
-_MOST_BANDS = 8
+_KEY = 11.0
 
 
-def write_survival(view: View, stream: IO[bytes], kind: Format) -> None:
-    curves, verdict = outcomes.curves(view), _verdict(view)
-    render(lambda: _drawn(view, curves, verdict), stream, kind)
-
-
-def _drawn(view: View, curves: dict[Folder, SurvivalCurve], verdict: list[str]) -> Sheet:
-    titles = [fitted(folder.title, _LONGEST_TITLE) for folder in curves]
-    left = _EDGE + max(_KEY + 4 + max(map(width_of, titles)) + 6, 54)
-    table = _ABOVE + _PLOT_HEIGHT + _AXIS
-    sheet = Sheet(left + _PLOT_WIDTH + _EDGE, table + len(curves) * _ROW + _EDGE, _DPI)
-
+def draw_curves(sheet: Sheet, view: View) -> float:
+    curves, shows, size = outcomes.curves(view), view.choices.figure.shows, sheet.size
     last = max(float(curve.time[-1]) for curve in curves.values()) or 1.0
     ticks = time_ticks(last, view.cohort.roles.time_unit)
-    low, high = -0.035 * last, 1.035 * last
-    axes = sheet.axes(left, _ABOVE, _PLOT_WIDTH, _PLOT_HEIGHT)
-    for folder, curve in curves.items():
-        _curve(axes, curve, folder.colour, last, band=len(curves) <= _MOST_BANDS)
-    axes.set(xlim=(low, high), ylim=(0, 1.02))
-    _label(axes, view, ticks)
-    for row, line in enumerate(verdict):
-        sheet.text(left + _PLOT_WIDTH, 8 + row * _ROW, line, ha="right")
+    counts = (f"{curve.n:,}" for curve in curves.values())
+    column = widest([*counts, *map(_time, ticks)], size)
 
-    sheet.text(_EDGE, table - _ROW / 2, "Number at risk", weight="bold")
-    for row, (folder, title) in enumerate(zip(curves, titles, strict=True)):
-        y = table + (row + 0.5) * _ROW
-        sheet.box(_EDGE, y - 1, _KEY, 2, facecolor=folder.colour)
-        sheet.text(_EDGE + _KEY + 4, y, title)
-        for time, count in zip(ticks, curves[folder].at_risk(ticks), strict=True):
-            x = left + _PLOT_WIDTH * (time - low) / (high - low)
-            sheet.text(x, y, f"{count:,}", ha="center")
-    return sheet
+    room, labels = 0.3 * sheet.width - _KEY, [folder.title for folder in curves]
+    if widest(labels, size) > room:
+        labels = list(map(folder_label, curves))
+    rows = [wrapped(label, room, size) for label in labels] * shows("at-risk")
+    height = min(max(0.45 * sheet.width, 12 * size), 190)
+    title = wrapped(f"{outcomes.endpoint_name(view.cohort)} (%)", height, size)
+    left = max(
+        len(title) * sheet.leading + 2 + width_of("100", size) + TICK,
+        _KEY + widest((line for lines in rows for line in lines), size) + column / 2,
+    )
+    width = sheet.width - left - column / 2
+    scale = width / last / (1 + 2 * _MARGIN)
+    while len(ticks) > 1 and ticks[1] * scale < column + 0.6 * size:
+        ticks = ticks[::2]
+
+    verdict = wrapped(outcomes.log_rank_verdict(view), width, size) * shows("statistics")
+    top = sheet.lines(left + width, 0, verdict, ha="right") + size / 2
+    axes = sheet.axes(left, top, width, height)
+    for folder, curve in curves.items():
+        _curve(axes, curve, folder.colour, last, band=captions.has_bands(view))
+    axes.set_xticks(ticks, map(_time, ticks))
+    axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0", "25", "50", "75", "100"])
+    axes.set(xlim=(-_MARGIN * last, (1 + _MARGIN) * last), ylim=(0, 1.02))
+    plot = sheet.part(left - len(title) * sheet.leading - 2 - width_of("100", size) - TICK, 0, 0)
+    plot.upright(top + height / 2, title)
+    below, times = top + height + TICK + sheet.leading, wrapped(_time_title(view), width, size)
+    y = sheet.lines(left + width / 2, below, times, ha="center") + 2
+
+    if not rows:
+        followed = [replace(f, stop=f.start + curve.n) for f, curve in curves.items()]
+        return draw_keys(sheet, y, [("Folders", folder_keys(followed))])
+    y = sheet.paragraph(y, "Number at risk", bold=True) + 1
+    for (folder, curve), lines in zip(curves.items(), rows, strict=True):
+        middle = y + sheet.leading / 2
+        sheet.box(0, middle - 1, _KEY - 3, 2, folder.colour)
+        y = sheet.lines(_KEY, y, lines) + 0.5
+        for time, count in zip(ticks, curve.at_risk(ticks), strict=True):
+            sheet.text(left + (time + _MARGIN * last) * scale, middle, f"{count:,}", ha="center")
+    return y
+
+
+def _time(tick: float) -> str:
+    return f"{tick:,.10g}"
+
+
+def _time_title(view: View) -> str:
+    unit, horizon = view.cohort.roles.time_unit, view.choices.horizon
+    return (f"Time ({unit})" if unit else "Time") + (
+        f", censored at {horizon:g}" if horizon else ""
+    )
 
 
 def _curve(axes: Axes, curve: SurvivalCurve, colour: str, last: float, *, band: bool) -> None:
@@ -79,23 +94,3 @@ def _curve(axes: Axes, curve: SurvivalCurve, colour: str, last: float, *, band: 
     slots = (curve.censored / last * _MOST_MARKS).astype(int)
     marks = curve.censored[np.unique(slots, return_index=True)[1]]
     axes.plot(marks, curve.at(marks), "|", color=colour, markersize=3, markeredgewidth=0.4)
-
-
-def _label(axes: Axes, view: View, ticks: list[float]) -> None:
-    unit = view.cohort.roles.time_unit
-    words = f"Time ({unit})" if unit else "Time"
-    axes.set_xlabel(
-        words + (f", censored at {view.choices.horizon:g}" if view.choices.horizon else "")
-    )
-    axes.set_ylabel(fitted(outcomes.endpoint_name(view.cohort), _PLOT_HEIGHT - 15) + " (%)")
-    axes.set_xticks(ticks, [f"{tick:,.10g}" for tick in ticks])
-    axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0", "25", "50", "75", "100"])
-    axes.spines[["top", "right"]].set_visible(False)
-
-
-def _verdict(view: View) -> list[str]:
-    try:
-        test = outcomes.log_rank(view)
-    except InputError as error:
-        return [str(error)]
-    return [f"Log-rank {p_equals(test.p)}", f"({outcomes.log_rank_method(test)})"]
