@@ -90,7 +90,7 @@ class Views:
         return view
 
     def furnished(self, address: Address, screen: dict[str, Any] | None = None) -> View:
-        """`at`, with what is slower to look up: stability, gene sets, title, files and other runs."""
+        """`at`, with what is slower to look up: stability, gene sets, files and other runs."""
         workspace, view = self.workspace, self.at(address, screen)
         lineage = workspace.lineage(address["run"])
         cohort = workspace.cohort(lineage[0].cohort_id)

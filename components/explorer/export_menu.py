@@ -176,9 +176,10 @@ def _group(title: str, labels: dict[str, str]) -> Component:
 
 def _stage() -> Component:
     preview = html.Div(hint("Drawing…"), id="export-preview", tabIndex="0", **aria(label="Preview"))
+    larger = dmc.Checkbox(label="Enlarge", id="export-enlarge", size="xs")
     copy = text_button("Copy the legend", **data(text="export-legend"))
     legend = html.P(id="export-legend", tabIndex="0", **aria(label="Draft legend"))
-    below = html.Div([hint("", id="export-size", role="status"), copy], className="row")
+    below = html.Div([hint("", id="export-size", role="status"), larger, copy], className="row")
     return html.Div([preview, below, legend], id="export-stage")
 
 
@@ -194,7 +195,7 @@ def _preview(view: View, name: str) -> tuple[Component, str, str]:
     picture = html.Img(
         src=f"data:image/png;base64,{base64.b64encode(drawn.png).decode()}",
         alt=f"Preview: {FIGURES[name].label}",
-        style={"width": f"{1.15 * width:.0f}mm"},
+        style={"--printed": f"{width}mm"},
     )
     tall = f", taller than a usual page ({_PAGE_HEIGHT_MM} mm)" * (height > _PAGE_HEIGHT_MM)
     return picture, f"{width} × {height} mm{tall}", draft_legend(view, name)
@@ -256,7 +257,7 @@ def _class_rows(track: Track) -> list[Component]:
             swatches=[*colours.CLASSES, *colours.TWO_CLASSES],
             swatchesPerRow=6,
             withEyeDropper=False,
-            debounce=300,
+            withPicker=False,
             popoverProps=_ABOVE_THE_DIALOG,
             **aria(label=f"Colour of {name}"),
         )

@@ -116,7 +116,7 @@ def _survival(view: View) -> dict[str, Any]:
         "figure": _embedded(view, "survival"),
         "test": test,
         "method": test and outcomes.log_rank_method(test),
-        "caution": outcomes.curve_caution(view),
+        "caption": captions.curves(view),
         "tested": len(pairs),
         "pairs": pairs.nsmallest(_MOST_PAIRS, "p").sort_index(),
         "hazards": outcomes.hazard_ratios(view).dropna(subset="ratio"),

@@ -12,6 +12,8 @@ from ...views.view import View
 from .keys import draw_keys, folder_keys
 from .sheet import INK, MOST_SHAPES, TICK, Sheet, number_text, widest, wrapped
 
+_FEW = 20
+
 
 def draw_boxes(sheet: Sheet, view: View) -> float:
     plotted, folders, size = genes.plotted(view), view.groups, sheet.size
@@ -21,7 +23,7 @@ def draw_boxes(sheet: Sheet, view: View) -> float:
         raise InputError(f"{name} has no value in these samples.")
     margin = 0.05 * float(np.ptp(known)) or 0.5
     low, high = float(known.min()) - margin, float(known.max()) + margin
-    ticks = [t for t in MaxNLocator(5).tick_values(low, high) if low <= t <= high]
+    ticks = [round(t, 12) for t in MaxNLocator(5).tick_values(low, high) if low <= t <= high]
     labels = list(map(number_text, ticks))
 
     top, height = sheet.paragraph(0, name, bold=True) + size, min(0.55 * sheet.width, 190)
@@ -34,8 +36,10 @@ def draw_boxes(sheet: Sheet, view: View) -> float:
         if not len(inside):
             continue
         jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(inside))
-        dots = axes.scatter(place + jitter, inside, 2 if len(known) > 300 else 8, ink, linewidths=0)
-        dots.set(alpha=0.5, rasterized=len(known) > MOST_SHAPES)
+        few = len(inside) <= _FEW
+        dots = axes.scatter(place + jitter, inside, 10 if few else 2.5, ink, linewidths=0)
+        # A few dots lie over their box, which would hide them. Many would hide the box.
+        dots.set(alpha=0.9 if few else 0.5, zorder=3 * few, rasterized=len(known) > MOST_SHAPES)
         line = {"color": INK, "linewidth": 0.6}
         axes.boxplot(
             inside,

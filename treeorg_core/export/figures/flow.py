@@ -52,7 +52,7 @@ def draw_flow(sheet: Sheet, view: View) -> float:
     for move in zip(*np.nonzero(moves), strict=True):
         edge = leaving[move] + (arriving[move] - leaving[move]) * share**2 * (3 - 2 * share)
         upper = np.column_stack([left + (right - left) * share, edge])
-        outline = np.vstack([upper, upper[::-1] + (0, moves[move] * scale)])
+        outline = np.vstack([upper, np.add(upper[::-1], [0, moves[move] * scale])])
         sheet.add(Polygon(outline, facecolor=folders[0][move[0]].colour, alpha=0.35, linewidth=0))
     score = f"ARI {captions.ari_text(match)}, n = {match.n:,}"
     return sheet.note(bottom, score * view.choices.figure.shows("statistics"))

@@ -73,7 +73,7 @@ class _Heatmap:
             for axis, side in self.sides.items()
         }
 
-        self.length: dict[Axis, float] = {"features": self._height(0.42 if is_lettered else 0.66)}
+        self.length: dict[Axis, float] = {"features": self._height(0.38 if is_lettered else 0.66)}
         self.names = {"features": self._named("features", 0.27 * sheet.width)}
         self.strip = sheet.size + 2
         beside = len(self.tracks["features"]) * self.strip

@@ -173,7 +173,7 @@ class Sheet:
 
 
 def save(figure: Figure, stream: IO[bytes], kind: Format) -> None:
-    figure.savefig(stream, format=kind, dpi="figure", metadata=_WITHOUT_DATES[kind])
+    figure.savefig(stream, format=kind, dpi=figure.dpi, metadata=_WITHOUT_DATES[kind])
 
 
 def width_of(text: str, size: float, *, bold: bool = False) -> float:
@@ -214,7 +214,8 @@ def fitted(text: object, room: float, size: float, *, bold: bool = False) -> str
 
 
 def number_text(value: float) -> str:
-    return (f"{value:,.0f}" if abs(value) >= 1000 else f"{value:z.4g}").replace("-", "−", value < 0)
+    size = abs(value)
+    return "−" * bool(value < 0) + (f"{size:,.0f}" if size >= 1000 else f"{size:.4g}")
 
 
 @lru_cache(8192)
