@@ -105,8 +105,8 @@ class Views:
         placed = job if job and job.job.state == "done" else None
         return replace(
             view,
-            other_run=other and partial(self.beside, view, other),
-            second_cohort=placed and partial(self._placed, view, address["run"], placed),
+            other_run=partial(self.beside, view, other) if other else None,
+            second_cohort=partial(self._placed, view, address["run"], placed) if placed else None,
             run=replace(view.run, plan=replace(plan, reading=replace(plan.reading, **clinical))),
             stability=stability_of(workspace, address["run"])[1],
             title=" › ".join(filter(None, [cohort.name, *steps])),

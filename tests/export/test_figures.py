@@ -1,8 +1,10 @@
 import base64
 import io
 import re
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import matplotlib
@@ -16,6 +18,7 @@ from matplotlib.text import Text
 from PIL import Image
 
 import treeorg_core as tc
+from app import create_app
 from treeorg_core.analysis.evidence import Evidence, Split
 from treeorg_core.cohorts.options import Roles
 from treeorg_core.export.downloads import DOWNLOADS, available
@@ -30,6 +33,7 @@ from treeorg_core.views.tiles import Smoothing
 from treeorg_core.views.tracks import ClassStyle
 from treeorg_core.views.view import View
 from treeorg_core.wording import p_value
+from treeorg_core.workspace.store import Workspace
 
 from ..explored import AWKWARD, given_run, view_of
 
@@ -113,13 +117,12 @@ def test_the_survival_plot_has_the_test_and_the_numbers_at_risk(download, subjec
         times, row = clinical["os_months"][subject.members(folder)], drawn.index(folder.title)
         assert drawn[row + 1 :][: len(ticks)] == [str((times >= tick).sum()) for tick in ticks]
     test = tc.log_rank(clinical["os_months"], clinical["os_event"], clinical["<i>kind</i>"])
-    assert "Overall survival (%)" in drawn
-    assert any(text.startswith(f"Log-rank p = {p_value(test.p)} (") for text in drawn)
+    assert {f"Log-rank p = {p_value(test.p)}", "Overall survival (%)"} <= set(drawn)
 
 
 def test_a_plot_without_events_says_why_it_has_no_test(download):
     drawn = texts(download("survival.svg", horizon=0.5))
-    assert {"There are no events, so there is no test", "Time (months), censored at 0.5"} <= set(
+    assert {"There are no events, so there is no test.", "Time (months), censored at 0.5"} <= set(
         drawn
     )
 
@@ -366,3 +369,23 @@ def test_a_cell_too_long_for_excel_says_that_it_was_cut():
     for text in cut:
         assert "[cut: " in text[-100:]
         assert 32_760 < len(text.encode("utf-16-le")) / 2 <= 32_767
+
+
+def test_an_address_alone_gives_the_flow_and_the_placed_cohort_of_a_stored_run(tmp_path):
+    stored = Path(__file__).parents[1] / "fixtures" / "0.1.0" / "data"
+    workspace = Workspace(shutil.copytree(stored, tmp_path / "data"))
+    runs = (run for cohort in workspace.cohorts() for run in workspace.runs(cohort.id))
+    run = next(run for run in runs if workspace.jobs_of(run.id, "insert"))
+    client = create_app(workspace).server.test_client()
+
+    def svg(name, **address):
+        query = {"run": run.id} | address
+        with client.get(f"/api/downloads/{name}.svg", query_string=query) as response:
+            assert response.status_code == 200, response.json
+            return response.data
+
+    assert "This run" in texts(svg("flow"))
+    assert any(text.startswith("Placed: ") for text in texts(svg("placed")))
+    assert "Number at risk" not in texts(svg("placed", omit='["at-risk"]'))
+    odd = {"width": "90", "font": "1e9", "omit": "[{}, 3]", "classes": '[{"column": 1}]'}
+    assert svg("placed", **odd) == svg("placed") != svg("placed", font="9")

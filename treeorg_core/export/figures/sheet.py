@@ -157,7 +157,8 @@ class Sheet:
         self.add(Line2D(x, y, linewidth=0.4, color=FAINT))
 
     def box(self, x: float, y: float, width: float, height: float, fill: str, **style: Any) -> None:
-        self.add(Rectangle((x, y), width, height, facecolor=fill, **{"linewidth": 0} | style))
+        style.setdefault("linewidth", 0)
+        self.add(Rectangle((x, y), width, height, facecolor=fill, **style))
 
     def dot(self, x: float, y: float, fill: str) -> None:
         radius = 0.34 * self.size

@@ -6,8 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...analysis.survival import SurvivalCurve, time_ticks
+from ...errors import InputError
 from ...views import outcomes
 from ...views.view import View
+from ...wording import p_equals
 from . import captions
 from .keys import draw_keys, folder_keys, folder_label
 from .sheet import TICK, Sheet, widest, width_of, wrapped
@@ -39,7 +41,8 @@ def draw_curves(sheet: Sheet, view: View) -> float:
     while len(ticks) > 1 and ticks[1] * scale < column + 0.6 * size:
         ticks = ticks[::2]
 
-    verdict = wrapped(outcomes.log_rank_verdict(view), width, size) * shows("statistics")
+    said = _verdict(view) * shows("statistics")
+    verdict = [line for text in said for line in wrapped(text, width, size)]
     top = sheet.lines(left + width, 0, verdict, ha="right") + size / 2
     axes = sheet.axes(left, top, width, height)
     for folder, curve in curves.items():
@@ -63,6 +66,14 @@ def draw_curves(sheet: Sheet, view: View) -> float:
         for time, count in zip(ticks, curve.at_risk(ticks), strict=True):
             sheet.text(left + (time + _MARGIN * last) * scale, middle, f"{count:,}", ha="center")
     return y
+
+
+def _verdict(view: View) -> list[str]:
+    try:
+        test = outcomes.log_rank(view)
+    except InputError as error:
+        return [str(error)]
+    return [f"Log-rank {p_equals(test.p)}", f"({outcomes.log_rank_method(test)})"]
 
 
 def _time(tick: float) -> str:
