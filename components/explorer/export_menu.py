@@ -9,6 +9,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
 
 from treeorg_core.errors import InputError
 from treeorg_core.export.downloads import DOWNLOADS, available
@@ -102,32 +103,33 @@ def register(app: Dash, views: Views) -> None:
         Output("class-list", "children"), Input("class-column", "value"), State("view", "data")
     )
     def list_classes(column: str, address: Address) -> list[Component]:
-        return _class_rows(_class_tracks(views.at(address))[column])
+        return _class_rows(_class_tracks(views.at(address))[column].style)
 
     @app.callback(
         Input({"ink": ALL}, "value"),
         Input({"move": ALL, "by": ALL}, "n_clicks"),
         Input("class-reset", "n_clicks"),
-        State("class-column", "value"),
+        State("class-rows", "data", allow_optional=True),
         State("view", "data"),
         prevent_initial_call=True,
     )
     def restyle(
-        inks: list[str], _moves: object, _reset: int, column: str, address: Address
+        _inks: object, _moves: object, _reset: int, rows: dict[str, Any] | None, address: Address
     ) -> None:
-        view, button = views.at(address), pressed()
-        track = _class_tracks(view)[column]
-        classes = _edited(track, inks, button)
-        styles = [style for style in view.choices.class_styles if style.column != column]
-        if button != "class-reset":
-            if classes == tuple(zip(track.classes, track.colours, strict=True)):
-                return
-            styles.append(ClassStyle(column, classes))
-        refresh(classes=json.dumps([*map(asdict, styles)], separators=(",", ":")) * bool(styles))
+        """It goes by the rows on screen, since the address may still be a step behind them."""
+        if not rows:
+            return
+        view, column = views.at(address), rows["column"]
+        usual = _class_tracks(view.choose(class_styles=()))[column].style
+        style = usual if pressed() == "class-reset" else _edited(usual, rows)
+        styles = [each for each in view.choices.class_styles if each.column != column]
+        styles += [style] * (style != usual)
+        if {*styles} != {*view.choices.class_styles}:
+            text = json.dumps([*map(asdict, styles)], separators=(",", ":"))
+            refresh(classes=text if styles else "")
         # Drawing the list again would close a colour's picker.
-        if button == "class-reset" or [name for name, _ in classes] != track.classes:
-            styled = _class_tracks(view.choose(class_styles=tuple(styles)))[column]
-            set_props("class-list", {"children": _class_rows(styled)})
+        if pressed() == "class-reset" or [name for name, _ in style.classes] != rows["order"]:
+            set_props("class-list", {"children": _class_rows(style)})
 
 
 def _figure(view: View, address: Address) -> str:
@@ -246,10 +248,11 @@ def _class_tracks(view: View) -> dict[str, Track]:
     return {track.name: track for track in tracks if track.classes}
 
 
-def _class_rows(track: Track) -> list[Component]:
-    rows: list[Component] = []
-    for name, colour in zip(track.classes, track.colours, strict=True):
-        key = sorted(track.classes).index(name)
+def _class_rows(style: ClassStyle) -> list[Component]:
+    order = [name for name, _ in style.classes]
+    rows: list[Component] = [dcc.Store("class-rows", data={"column": style.column, "order": order})]
+    for name, colour in style.classes:
+        key = sorted(order).index(name)
         ink = dmc.ColorInput(
             id={"ink": key},
             value=colour,
@@ -275,14 +278,16 @@ def _class_rows(track: Track) -> list[Component]:
     return rows
 
 
-def _edited(track: Track, inks: list[str], button: Any) -> tuple[tuple[str, str], ...]:
-    """The classes with their colours, after the change that set off this callback."""
-    names, classes = sorted(track.classes), dict(zip(track.classes, track.colours, strict=True))
-    order = list(classes)
+def _edited(usual: ClassStyle, rows: dict[str, Any]) -> ClassStyle:
+    """The rows' classes and colours, after the change that set off this callback."""
+    order, button = list(rows["order"]), pressed()
+    names, inks = sorted(order), dict(usual.classes)
     if isinstance(button, dict) and "move" in button:
         at = order.index(names[button["move"]])
         order.insert(max(0, at + button["by"]), order.pop(at))
-    for field, ink in zip(ctx.inputs_list[0], inks, strict=True):
-        if colours.is_colour(ink or "") and field["id"]["ink"] < len(names):
-            classes[names[field["id"]["ink"]]] = ink
-    return tuple((name, classes[name]) for name in order)
+    for field in ctx.inputs_list[0]:
+        if not colours.is_colour(ink := field.get("value") or ""):
+            # Someone is still typing.
+            raise PreventUpdate
+        inks[names[field["id"]["ink"]]] = ink
+    return ClassStyle(usual.column, tuple((name, inks[name]) for name in order))

@@ -92,6 +92,13 @@ def test_the_dialog_works_by_keyboard(explorer):
     tab_to(file_button(explorer, "Histograms", "SVG"))
     written = texts(explorer.download(lambda: page.keyboard.press("Enter")))
     assert written.index("gamma") < written.index("<b>x</b>") < written.index("alpha")
+    tab_to(explorer.button("Usual colours and order"))
+    page.keyboard.press("Enter")
+    expect(page.locator("#class-list .grow").last).to_have_text("gamma")
+    explorer.until(f"{BARS}?.layout.yaxis.ticktext[2] === 'gamma'")
+    explorer.choose("Class colours and order", "er")
+    expect(page.locator("#class-list .grow")).to_have_text(["+", "-"])
+    assert "classes" not in explorer.address
     page.keyboard.press("Escape")
     expect(dialog).to_be_hidden()
     expect(explorer.button("Export")).to_be_focused()

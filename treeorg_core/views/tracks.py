@@ -64,6 +64,10 @@ class Track:
         codes = np.array([*map(classes.index, self.classes), -1])[self.codes]
         return Track(self.name, codes, [*other.colours, *unused[: len(added)]], classes)
 
+    @property
+    def style(self) -> ClassStyle:
+        return ClassStyle(self.name, tuple(zip(self.classes, self.colours, strict=False)))
+
     def styled(self, styles: tuple[ClassStyle, ...]) -> "Track":
         """With the order and colours that `styles` has for its column."""
         wanted = next((dict(style.classes) for style in styles if style.column == self.name), None)

@@ -8,7 +8,6 @@ from typing import Literal
 from ...errors import InputError
 from ...views import genes, outcomes
 from ...views.figure_settings import Part, Width
-from ...views.tracks import ClassStyle
 from ...views.view import View
 from . import captions
 
@@ -105,9 +104,7 @@ def _placed(view: View) -> list[Panel]:
     theirs = theirs.choose(figure=view.choices.figure)
     # Its classes take the rows and colours that they have in the first cohort.
     if labels := theirs.label_track:
-        alike = labels.like(ours.label_track)
-        style = ClassStyle(labels.name, tuple(zip(alike.classes, alike.colours, strict=True)))
-        theirs = theirs.choose(class_styles=(style,))
+        theirs = theirs.choose(class_styles=(labels.like(ours.label_track).style,))
     shows = view.choices.figure.shows
     sides = [(ours, view.title)] * shows("first-cohort") + [(theirs, f"Placed: {theirs.title}")]
     return [
