@@ -32,8 +32,9 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "matplotlib")
 _MODULE_TREES = (
     "genes by Ward linkage on the leading components of the tree metric of their z-scores; samples "
     "by Ward linkage on an embedding of a graph that joins nearest neighbours and positively "
-    "correlated samples, under the tree metric averaged (up to 5,000 samples, on the run’s own gene "
-    "tree) with plain correlation; on both axes, folders are improved by moving items between them"
+    "correlated samples, under the tree metric averaged (up to 5,000 samples, on the run’s own "
+    "gene tree) with plain correlation; on both axes, folders are improved by moving items between "
+    "them"
 )
 _FLEXIBLE_TREES = {
     "paper": "flexible trees on diffusion embeddings, as published",
