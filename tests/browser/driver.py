@@ -8,7 +8,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from playwright.sync_api import expect
 
 APP = Path(__file__).parents[2] / "app.py"
 PLOT = "document.querySelector('#heatmap .js-plotly-plot')"
+TABS = ("Overview", "Genes", "Clinical", "Survival", "More")
 
 
 def launch_chromium(playwright):
@@ -96,7 +97,39 @@ class Dashboard:
             self.page.wait_for_timeout(30)
 
     def tab(self, name):
-        self.page.get_by_role("tab", name=name).click()
+        """One of the inspector's tabs, or of the tools under "More"."""
+        if name not in TABS:
+            self.tab("More")
+        self.page.get_by_role("tab", name=name, exact=True).click()
+
+    def row(self, number):
+        """A folder's row in the list, by its number, such as "2.1" or "G3"."""
+        title = re.compile(rf"^(gene )?folders? {re.escape(str(number))}(:|$)", re.I)
+        return self.page.locator("#folder-tree").get_by_role("button", name=title)
+
+    def select(self, number):
+        self.row(number).click()
+        expect(self.row(number)).to_have_attribute("aria-pressed", "true")
+        self.page.locator(f"#about-{self.address['folder']}").wait_for()
+
+    def name_it(self, name):
+        self.page.get_by_label("Folder name").fill(name)
+        self.page.keyboard.press("Enter")
+        self.sees(name, "#selection-panel h2")
+
+    def search(self, text):
+        self.page.get_by_label("Search genes or samples").fill(text)
+        self.page.keyboard.press("Enter")
+
+    def column(self, table, field):
+        return self.page.locator(f"#{table} .ag-cell[col-id='{field}']")
+
+    def open(self, **address):
+        """Follow a link within the page, which is quicker than loading it."""
+        self.opens_run(lambda: self.page.evaluate("treeorg.go", f"?{urlencode(address)}"))
+
+    def settings(self):
+        self.button("Change the settings").click()
 
     def download(self, click):
         with self.page.expect_download() as started:
@@ -121,28 +154,27 @@ class Dashboard:
         self.page.get_by_role("option", name=option, exact=True).click()
 
     def organize(self):
-        self.opens_run(self.button("Organize").click)
+        self.opens_run(self.page.locator("#organize").click)
 
     def opens_run(self, action):
         """Do something that leads to another run, and wait until that is drawn."""
         self.page.evaluate("document.getElementById('explorer')?.classList.add('left')")
         action()
         self.page.locator("#explorer:not(.left) #heatmap image").first.wait_for(state="attached")
-        self.page.locator("#scores .score").first.wait_for()
+        self.page.locator(".folder-row").first.wait_for()
 
     def cut(self, k):
-        slider = self.page.get_by_role("slider", name="Sample folders")
-        while (now := int(slider.get_attribute("aria-valuenow"))) != k:
-            slider.press("ArrowRight" if now < k else "ArrowLeft")
+        count = self.page.locator("#sample-count")
+        while (now := int(count.inner_text().split()[0])) != k:
+            self.button(f"{'More' if now < k else 'Fewer'} sample folders").click()
+            expect(count).not_to_have_text(re.compile(f"^{now} "))
         self.until(f"{self._trace('samples-folders')}.x.length === {k}")
-        expect(self.page.locator("#sample-count")).to_have_text(str(k))
 
     def trace(self, name):
         return self.page.evaluate(self._trace(name))
 
     def pixel(self, x, y, xaxis="xaxis", yaxis="yaxis"):
         """Where a point of the main figure is on the screen."""
-        self.page.locator("#heatmap").scroll_into_view_if_needed()
         script = f"""([x, y]) => {{
             const box = {PLOT}.getBoundingClientRect(), axes = {PLOT}._fullLayout;
             return [box.left + axes.{xaxis}._offset + axes.{xaxis}.l2p(x),
@@ -159,10 +191,10 @@ class Dashboard:
     def click_folder(self, index, axis="samples"):
         bar = self.trace(f"{axis}-folders")
         if axis == "samples":
-            self.click(bar["x"][index], 0.5, yaxis="yaxis3")
+            self.page.mouse.click(*self.pixel(bar["x"][index], 0.5, yaxis="yaxis3"))
         else:
-            self.click(0.5, bar["y"][index], xaxis="xaxis3")
-        self.button("Refine this folder").wait_for()
+            self.page.mouse.click(*self.pixel(0.5, bar["y"][index], xaxis="xaxis3"))
+        self.page.locator(f"#about-{bar['meta'][index]}").wait_for()
 
     def drag(self, start, stop):
         self.page.mouse.move(*self.pixel(*start))
@@ -179,4 +211,4 @@ class Dashboard:
         return dict(zip(names, texts, strict=True))
 
     def _trace(self, name):
-        return f"{PLOT}.data.find(trace => trace.name === '{name}')"
+        return f"{PLOT}?.data?.find(trace => trace.name === '{name}')"
