@@ -31,6 +31,7 @@
     const wanted = Object.fromEntries(new URLSearchParams(query));
     const last = { ...lastViews.get(wanted.run) };
     if (wanted.k) delete last.open;
+    if (wanted.folder) delete last.with;
     const search = String(new URLSearchParams({ ...last, ...wanted }));
     history.pushState(null, "", location.pathname + (search && `?${search}`));
     scrollTo(0, 0);
@@ -65,12 +66,24 @@
   }
   const hasModifier = (event) => Boolean(event?.shiftKey || event?.ctrlKey || event?.metaKey);
 
+  // Within a run, Back undoes a step of the folders and leaves the tab, labels and display alone.
   addEventListener("popstate", () => {
     const now = current();
-    const changed = Object.keys({ ...shown, ...now }).filter((key) => shown[key] !== now[key]);
-    const onlyFolders = now.run && changed.every((key) => FOLDER_KEYS.includes(key));
-    set(onlyFolders && isOnPage("view") ? "view" : "route", { data: visit() });
+    if (!now.run || now.run !== shown.run || !isOnPage("view")) return set("route", { data: visit() });
+    const part = (view, ofFolders) =>
+      Object.entries(view).filter(([key]) => FOLDER_KEYS.includes(key) === ofFolders);
+    const search = new URLSearchParams([...part(shown, false), ...part(now, true)]);
+    history.replaceState(null, "", `?${search}`);
+    set("view", { data: visit() });
   });
+
+  // A second press of "more" or "fewer" may come before the button has learnt of the first.
+  function nudged(nudge) {
+    const [key, by, most] = nudge?.split(" ") ?? [];
+    const view = current();
+    if (!Number(view[key]) || view[key.replace("k", "open")]) return {};
+    return { [key]: Math.max(1, Math.min(most, Math.min(most, view[key]) + Number(by))) };
+  }
 
   document.addEventListener("click", (event) => {
     const within = (selector) => event.target.closest(selector);
@@ -79,9 +92,11 @@
       event.preventDefault();
       go(link.getAttribute("href"));
     }
-    const { folder, view, step } = within("[data-folder], [data-view], [data-step]")?.dataset ?? {};
+    const { folder, view, step, nudge } =
+      within("[data-folder], [data-view], [data-step]")?.dataset ?? {};
     if (folder !== undefined) select(folder, { asSecond: hasModifier(event) });
-    if (view || step) setView(JSON.parse(view ?? step), { isStep: Boolean(step) });
+    if (view) setView(JSON.parse(view));
+    if (step) setView({ ...JSON.parse(step), ...nudged(nudge) }, { isStep: true });
     if (within("[data-unmark]")) {
       set("marks", { data: [] });
       set("found", { children: "" });

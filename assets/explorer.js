@@ -21,14 +21,40 @@
     toggle().focus();
   });
 
-  // A list that is drawn again would drop the keyboard's focus, so its buttons have lasting names.
+  // A panel that is drawn again would drop the focus, or a click that has begun. Its controls have
+  // lasting names, by which their successors are found.
+  const NAMED = "#explorer :is([data-focus], button[id], input[id])";
+  function lasting(target) {
+    const control = target.closest?.(NAMED);
+    if (!control) return null;
+    const { focus } = control.dataset;
+    const selector = focus ? `[data-focus="${focus}"]` : `#${CSS.escape(control.id)}`;
+    return { control, successor: () => document.querySelector(`${selector}:enabled`) };
+  }
+
   let focused = null;
-  document.addEventListener("focusin", ({ target }) => void (focused = target.dataset?.focus));
-  addEventListener("pointerdown", () => void (focused = null), true);
+  let pressed = null;
+  document.addEventListener("focusin", ({ target }) => void (focused = lasting(target)));
   new MutationObserver(() => {
-    if (!focused || document.activeElement?.dataset.focus === focused) return;
-    document.querySelector(`[data-focus="${focused}"]:enabled`)?.focus({ preventScroll: true });
+    if (!focused || focused.control.isConnected || document.activeElement !== document.body) return;
+    focused.successor()?.focus({ preventScroll: true });
   }).observe(document.documentElement, { childList: true, subtree: true });
+
+  addEventListener(
+    "pointerdown",
+    ({ target, button }) => {
+      focused = null;
+      pressed = button ? null : lasting(target);
+    },
+    true,
+  );
+  addEventListener("pointerup", (event) => {
+    const successor = pressed && !pressed.control.isConnected && pressed.successor();
+    if (successor && successor.contains(event.target)) {
+      successor.dispatchEvent(new MouseEvent("click", event));
+    }
+    pressed = null;
+  });
 
   // Plotly follows the window's size, and not that of its panel.
   addEventListener("click", ({ target }) => {

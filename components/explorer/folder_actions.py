@@ -15,7 +15,7 @@ from treeorg_core.workspace.derived_runs import start_without
 
 from ..address import FOLDER_KEYS, Address, folder_key, go, link, on_click, refresh, watch
 from ..views import OPEN_KEYS, Views, opening
-from ..widgets import aria, data, hint, small_button, text_button
+from ..widgets import aria, data, hint, sets, small_button, text_button
 from .folder_tree import showing, splitting, verdict_badge
 
 _HOW = "Click a folder to refine, split or name it. Shift-click a second to compare the two."
@@ -101,9 +101,11 @@ def _actions(address: Address, view: View, folder: Folder) -> Component:
         again = "Organize again without these samples, as a new run"
         links.append(text_button("Leave out", id="leave-out-folder", title=again))
         verdict = hint(
-            [verdict_badge(view, folder), " ", SENTENCES[tables.evidence(view, folder)]],
+            [verdict_badge(view, folder), ". ", SENTENCES[tables.evidence(view, folder)]],
             id="verdict",
         )
+    if view.versus:
+        verdict = _comparing(view.versus)
     parts = [
         html.Div([title, close], className="row"),
         verdict,
@@ -111,7 +113,8 @@ def _actions(address: Address, view: View, folder: Folder) -> Component:
         html.Div(refine, title=meaning),
         hint(meaning) if too_small else None,
         html.Div(
-            [*_reshaping(view, folder), small_button("Zoom", **data(zoom=key))], className="even"
+            [*_reshaping(view, folder), small_button("Zoom", **data(zoom=key, focus="zoom"))],
+            className="even",
         ),
         html.Div(links, className="row spaced"),
         dcc.Store("described", data=address),
@@ -122,8 +125,14 @@ def _actions(address: Address, view: View, folder: Folder) -> Component:
     )
 
 
+def _comparing(other: Folder) -> Component:
+    genes = text_button("genes", **sets(tab="genes", by=None))
+    clinical = text_button("clinical variables", **sets(tab="clinical"))
+    return hint([f"Against {other.title}. Compare their ", genes, " or ", clinical], id="versus")
+
+
 def _reshaping(view: View, folder: Folder) -> list[Component]:
-    focus = data(focus="reshape")
+    focus = data(focus="split")
     if folder not in view.folders(folder.axis):
         words = "Close" if folder in view.listing(folder.axis) else "Make it a folder"
         return [small_button(words, **showing(view, folder), **focus)]
@@ -133,7 +142,9 @@ def _reshaping(view: View, folder: Folder) -> list[Component]:
     return [
         small_button("Split", disabled=not split, **split or {}, **focus),
         html.Div(
-            small_button("Join", disabled=not sibling, fullWidth=True, **join, **focus),
+            small_button(
+                "Join", disabled=not sibling, fullWidth=True, **join, **data(focus="join")
+            ),
             title=with_whom,
         ),
     ]

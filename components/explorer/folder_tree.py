@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Dash, Output, dcc, html
+from dash import Dash, Output, dcc, html, no_update
 from dash.development.base_component import Component
 
 from treeorg_core.analysis.evidence import SENTENCES
@@ -38,6 +38,7 @@ def register(app: Dash, views: Views) -> None:
     @app.callback(
         *(Output(f"{axis}-list", "children") for axis in AXES),
         Output("stability", "children"),
+        Output("gene-folders", "open"),
         watch(app, "listed", *FOLDER_KEYS),
         prevent_initial_call=True,
     )
@@ -46,7 +47,8 @@ def register(app: Dash, views: Views) -> None:
         runs = workspace.runs(workspace.run(address["run"]).cohort_id)
         refined = [run for run in runs if run.parent_id == address["run"] and run.job.is_usable]
         lists = ([*_cuts(view, axis), *_rows(view, axis, refined[::-1])] for axis in AXES)
-        return *lists, _stability(views, address, view)
+        of_genes = bool(view.selected and not view.selected_samples)
+        return *lists, _stability(views, address, view), of_genes or no_update
 
     @on_click(app, "measure-stability")
     def measure(address: Address) -> None:
@@ -79,15 +81,16 @@ def verdict_badge(view: View, folder: Folder) -> Component:
 def _cuts(view: View, axis: Axis) -> list[Component | None]:
     k, most, noun = len(view.folders(axis)), most_folders(view, axis), f"{NOUNS[axis]} folders"
 
-    def cut(label: str, count: int, words: str) -> Component:
+    def cut(label: str, count: int, words: str, by: int = 0) -> Component:
         change = sets(True, **{CUT_KEYS[axis]: count, OPEN_KEYS[axis]: None})
+        change |= data(nudge=f"{CUT_KEYS[axis]} {by} {most}") if by else {}
         look = {"disabled": not 1 <= count <= most, "title": words, **aria(label=words)}
         return html.Button(
             label, className="cut", **change, **look, **data(focus=f"{axis} {label}")
         )
 
     count = html.B(counted(k, "folder"), id=f"{NOUNS[axis]}-count", className="grow")
-    steps = [cut("−", min(k - 1, most), f"Fewer {noun}"), cut("+", k + 1, f"More {noun}")]
+    steps = [cut("−", min(k - 1, most), f"Fewer {noun}", -1), cut("+", k + 1, f"More {noun}", 1)]
     good = {view.run.suggested_folders(axis), *filter(None, view.run.next_cuts(axis, k))} - {k}
     others = [cut(str(n), n, f"Cut into {n} {noun}") for n in sorted(good) if n <= most]
     return [
@@ -145,13 +148,13 @@ def _row(view: View, folder: Folder) -> Component:
     sizes = counted(folder.size, NOUNS[folder.axis]) + (
         f" of {counted(patients, 'patient')}" if patients else ""
     )
-    name = html.B(f"{folder.number} {folder.name}".strip(), className="grow")
+    name = html.B(f"{folder.number} {folder.name}".strip())
     gist, badge = (
         _sample_gist(view, folder) if folder.axis == "samples" else _gene_gist(view, folder)
     )
     lines: list[list[Any]] = [
         [name, html.Span(size, className="size")],
-        [html.Span(gist, className="grow"), badge],
+        [html.Span(gist, className=f"gist {folder.axis}"), badge],
     ]
     if view.stability:
         lines.append([_stability_badge(view, folder)])
@@ -168,8 +171,7 @@ def _row(view: View, folder: Folder) -> Component:
 def _sample_gist(view: View, folder: Folder) -> tuple[str, Component]:
     track, gist = view.label_track, ""
     if track and (counts := track.counts(folder.positions)).any():
-        leading = [index for index in (-counts).argsort(kind="stable")[:2] if counts[index]]
-        gist = ", ".join(f"{percent(counts[i] / counts.sum())} {track.classes[i]}" for i in leading)
+        gist = f"{percent(counts.max() / counts.sum())} {track.classes[counts.argmax()]}"
     return gist, verdict_badge(view, folder)
 
 
@@ -193,7 +195,7 @@ def _hidden_groups(view: View, folder: Folder) -> list[Component]:
         return []
     places = view.run.evidence.hidden_groups(folder.start, folder.stop)[:2]
     groups = filter(None, (view.at(("samples", *place)) for place in places))
-    return [text_button(f"Show a distinct group of {g.size:,}", **showing(view, g)) for g in groups]
+    return [text_button(f"Show {g.size:,} that stand apart", **showing(view, g)) for g in groups]
 
 
 def _stability_badge(view: View, folder: Folder) -> Component:

@@ -160,7 +160,7 @@ def _display_settings(view: View, address: Address) -> Component:
             "Show",
             _SHOWN,
             address["show"] if view.choices.smoothing else "values",
-            description="Averages and differences are at these levels of the trees:",
+            description="Averages and differences use the levels to the right.",
             **inside,
         ),
         html.Div([_level(view, address, axis, **inside) for axis in AXES], className="pair"),
@@ -177,7 +177,7 @@ def _display_settings(view: View, address: Address) -> Component:
         dmc.MultiSelect(
             id="view-annotations",
             label="Gene tracks",
-            placeholder="Annotations of the genes" if about else "The genes have no annotations",
+            placeholder="Annotations" if about else "None in your file",
             data=about,
             value=list(view.choices.annotations),
             maxValues=MOST_ANNOTATIONS,

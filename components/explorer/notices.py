@@ -108,12 +108,12 @@ def _on_origin(view: View) -> list[Any]:
     run = view.run
     if derived_runs.can_merge_back(run.plan):
         text = (
-            "This is one folder, organized by itself. Merging puts it in a copy of the whole run."
+            "One folder, organized by itself. Merge it back to see its sub-folders among the rest."
         )
         button = dmc.Button("Merge back", id="merge-back", size="compact-xs", variant="default")
         return [html.P(text, className="hint"), button]
     if run.refinement:
-        lead = "The refined folders have new branches, which splitting them shows."
+        lead = "The refined folders have new branches."
         return [html.P(lead), text_button("Details", **sets(tab="more", more="refine"))]
     if run.plan.gene_trees and not run.plan.steps:
         names = listed(tree.name for tree in run.plan.gene_trees)

@@ -15,7 +15,7 @@ _UNKNOWN = "#DDE1E7"
 def embedding(view: View) -> Figure:
     track, coordinates = view.map_track(), view.choices.map_axes
     assert view.run.sample_embedding is not None
-    n, folders, selected = view.outline("samples").n, view.folders(), view.selected_samples
+    n, folders = view.outline("samples").n, view.folders()
     # In random order, so that no folder is painted over the others.
     positions = np.random.default_rng(0).permutation(n)[:MOST_POINTS]
     points = view.run.sample_embedding[view.run.sample_tree.order[positions]]
@@ -23,7 +23,9 @@ def embedding(view: View) -> Figure:
     paint = [folder.colour for folder in homes]
     if track:
         paint = [track.colours[code] if code >= 0 else _UNKNOWN for code in track.codes[positions]]
-    lit = [not selected or selected.start <= position < selected.stop for position in positions]
+    # Faded points would read as low values of a track.
+    chosen = [] if track else view.chosen
+    lit = [not chosen or any(f.start <= at < f.stop for f in chosen) for at in positions]
     x, y = ([float(f"{value:.4g}") for value in points[:, number - 1]] for number in coordinates)
     names = view.ids("samples")[positions]
     dots = {

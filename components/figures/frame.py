@@ -13,7 +13,7 @@ from .base import FAINT, bare_axis, plain, told_apart
 
 # In pixels.
 _BAR = 20
-_GENE_BAR = 24
+_GENE_BAR = 28
 _GAP = 3
 _TRACK = 14
 _EDGE = 4
@@ -31,8 +31,11 @@ class Frame:
     def __init__(self, view: View, width: int = 900, height: int = 600) -> None:
         self.view, self.sides = view, {axis: heatmap.side(view, axis) for axis in AXES}
         width, height = max(360, width), max(300, height)
-        self._tree_width = int(np.clip(width * 0.1, 76, 160))
+        self._tree_width = int(np.clip(width * 0.09, 72, 160))
         self._tree_height = int(np.clip(height * 0.15, 70, 130))
+        # The names of the genes' tracks stand beside the sample tree, and need its room.
+        if self.sides["samples"].outline is None and not self.sides["features"].tracks:
+            self._tree_height = _GAP
         self._strips = self._tree_width + _GENE_BAR + _GAP
         self._left = self._strips + self._depth("features")
         self._top = self._tree_height + _BAR + _GAP
@@ -125,8 +128,9 @@ class Frame:
         )
 
     def _all_fit(self, axis: Axis) -> bool:
-        """Small names give way to marked ones."""
-        return self._step[axis] >= (9 if self.sides[axis].marks else _NAME_NEEDS)
+        """Along a tree, small names give way to marked ones."""
+        side = self.sides[axis]
+        return self._step[axis] >= (9 if side.marks and side.outline else _NAME_NEEDS)
 
     def _font(self, axis: Axis) -> float:
         return min(10.5, round(1.15 * self._step[axis], 1)) if self._all_fit(axis) else 10.5

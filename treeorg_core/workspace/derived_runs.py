@@ -12,7 +12,7 @@ from ..organization.refinement_result import classes_of
 from ..organization.settings import MAX_DENSE_ITEMS, Axis
 from ..runs.plan import Plan, RefineAll, RefineWithin, merged_back
 from ..views.folders import Place
-from .records import RunRecord
+from .records import FolderNames, RunRecord
 from .store import Workspace
 from .stored_run import StoredRun
 
@@ -45,7 +45,36 @@ def start_merge_back(workspace: Workspace, run_id: str) -> str:
         raise InputError("Only a folder refined along one axis can be merged back.")
     top = line[0].plan.branches[0]
     plan = merged_back([run.plan for run in line], top.axis)
-    return _start_merge(workspace, line, plan, [(top.axis, top.start, top.stop)])
+    replaced: list[Place] = [(top.axis, top.start, top.stop)]
+    return _start_merge(workspace, line, plan, replaced, _names_within(workspace, line[:-1]))
+
+
+def _names_within(workspace: Workspace, line: list[RunRecord]) -> FolderNames:
+    """The names given within refinements, the innermost first, at their places in the whole."""
+    names: FolderNames = {}
+    inner: list[Place] = []
+    for run in line:
+        branch = run.plan.branches[-1]
+        names |= _outside(workspace.folder_names(run.id), inner)
+        names = {
+            (axis, branch.start + start, branch.start + stop): name
+            for (axis, start, stop), name in names.items()
+            if axis == branch.axis
+        }
+        inner = [(branch.axis, branch.start, branch.stop)]
+    return names
+
+
+def _outside(names: FolderNames, replaced: list[Place]) -> FolderNames:
+    """Without those of branches within a folder that is replaced."""
+    return {
+        (axis, start, stop): name
+        for (axis, start, stop), name in names.items()
+        if not any(
+            axis == other and first <= start and stop <= last and stop - start < last - first
+            for other, first, last in replaced
+        )
+    }
 
 
 def can_merge_back(plan: Plan) -> bool:
@@ -116,20 +145,17 @@ def start_once(workspace: Workspace, cohort_id: str, plan: Plan) -> str:
 
 
 def _start_merge(
-    workspace: Workspace, line: list[RunRecord], plan: Plan, replaced: list[Place]
+    workspace: Workspace,
+    line: list[RunRecord],
+    plan: Plan,
+    replaced: list[Place],
+    inner: FolderNames | None = None,
 ) -> str:
-    """The user's names pass on, but for those of branches within a folder that is replaced."""
+    """The user's names pass on, with the `inner` ones that were given in refinements."""
     whole = line[-1]
     if whole.branch:
         raise InputError("This is one refined folder. Go back to all samples first.")
     run_id = workspace.start(whole.cohort_id, plan, [run.id for run in line])
-    names = {
-        (axis, start, stop): name
-        for (axis, start, stop), name in workspace.folder_names(whole.id).items()
-        if not any(
-            axis == other and first <= start and stop <= last and stop - start < last - first
-            for other, first, last in replaced
-        )
-    }
+    names = (inner or {}) | _outside(workspace.folder_names(whole.id), replaced)
     StoredRun(workspace.data, run_id).set_folder_names(names)
     return run_id

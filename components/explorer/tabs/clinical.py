@@ -17,7 +17,7 @@ from .overview import lacking
 _MOST_SAMPLES = 2000
 _WRAPPED = {"wrapText": True, "autoHeight": True}
 _COLUMNS = {
-    "variable": text_column("Variable", "variable") | {"minWidth": 80},
+    "variable": text_column("Variable", "variable") | _WRAPPED | {"minWidth": 84},
     "inside": text_column("Here", "inside", 3) | _WRAPPED | {"minWidth": 82},
     "outside": text_column("Elsewhere", "outside", 3) | _WRAPPED | {"minWidth": 82},
     "q": p_column("q"),
@@ -86,5 +86,7 @@ def _table(view: View, address: Address) -> list[Component]:
     columns = (
         _COLUMNS | {"patients": number_column("Patients", minWidth=76)} if repeats else _COLUMNS
     )
+    if view.versus:
+        columns = columns | {"outside": columns["outside"] | {"headerName": "There"}}
     caution = cautions.ASSOCIATIONS + f" {cautions.PATIENTS}" * repeats
     return [grid("association-table", table, columns, 11), hint(caution)]

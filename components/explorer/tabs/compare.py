@@ -33,15 +33,18 @@ from ...widgets import (
 
 _MOST_RUNS = 30
 _COLUMNS = {
-    "run": text_column("Run", "run", 4) | {"minWidth": 150},
-    "ari": number_column("Match with the label (ARI)", ".2f", minWidth=100),
+    "run": text_column("Run", "run", 4) | {"minWidth": 140, "wrapText": True, "autoHeight": True},
+    "ari": number_column("Match (ARI)", ".2f", minWidth=56),
     "logrank_p": p_column("Survival (log-rank p)"),
-    "samples": number_column("Samples", minWidth=76),
-    "genes": number_column("Genes"),
-    "vi": number_column("Mismatch (VI)", ".2f", minWidth=82),
-    "coherence": number_column("Roughness (coherence)", ".3f", minWidth=96),
+    "samples": number_column("Samples", minWidth=68),
+    "genes": number_column("Genes", minWidth=54),
+    "vi": number_column("Mismatch (VI)", ".2f", minWidth=76),
+    "coherence": number_column("Roughness (coherence)", ".3f", minWidth=92),
 }
-_MEASURES = "A higher match is better. Lower mismatch and roughness are."
+_MEASURES = (
+    "Match and mismatch are with the label's classes. A higher match is better, and so are lower "
+    "mismatch and roughness."
+)
 
 
 def layout(views: Views, address: Address) -> Component:
@@ -79,7 +82,7 @@ def register(app: Dash, views: Views) -> None:
         table = pd.DataFrame(
             [_row(views, address, view, run) for run in done], columns=list(_COLUMNS)
         )
-        basis = f"Each run is cut into {counted(len(view.folders('samples')), 'folder')}."
+        basis = f"The other runs are cut into {counted(len(view.folders('samples')), 'folder')}."
         content = [
             [hint(f"{counted(len(waiting), 'run')} to go."), live_progress(waiting[-1])]
             if waiting
@@ -93,7 +96,7 @@ def register(app: Dash, views: Views) -> None:
 def _in_a_sentence(table: pd.DataFrame, view: View) -> str:
     scored = table.dropna(subset="ari").astype({"ari": float})
     if len(scored) < 2:
-        return "The button adds six ways to weight folders, and a classic clustering."
+        return "Add runs to see whether the folders depend on the method's settings."
     best, worst = scored.loc[scored["ari"].idxmax()], scored["ari"].min()
     if best["ari"] - worst < 0.05:
         return f"All these runs match {view.cohort.roles.label} about equally well."
@@ -120,14 +123,17 @@ def _row(views: Views, address: Address, view: View, run: RunRecord) -> dict[str
     genes, samples = result.values.shape
     choices = Choices(bounds={}, horizon=view.choices.horizon)
     other = View(run=result, cohort=view.cohort, choices=choices)
-    scores = outcomes.scores(other.cut(samples=min(len(view.folders()), samples)))
+    is_open = run.id == address["run"]
+    scores = outcomes.scores(
+        view if is_open else other.cut(samples=min(len(view.folders()), samples))
+    )
     # Folders that were refined within classes would be scored on what shaped them.
     hidden = dict.fromkeys(("ari", "vi") if run.plan.is_supervised else ())
     return (
         scores
         | hidden
         | {
-            "run": run.title + " (open now)" * (run.id == address["run"]),
+            "run": run.title + " (open now)" * is_open,
             "genes": genes,
             "samples": samples,
             "coherence": result.coherence,

@@ -44,7 +44,7 @@ def layout(views: Views, address: Address) -> Component:
         ),
         html.Div(id="map-legend"),
         hint(
-            f"Samples that lie close are alike under the tree metric. The tree uses "
+            f"Samples that lie close are alike. The tree uses "
             f"all {points.shape[1]} coordinates, so folders can overlap in any two.{thinned}"
         ),
     ]

@@ -106,7 +106,7 @@ def _groups(view: View) -> list[Any]:
     clinical, classes, folder = view.cohort.clinical, view.choices.classes, view.selected_samples
     columns = [name for name, column in clinical.items() if 2 <= column.nunique() <= _MOST_CLASSES]
     looks = {"clearable": True, "placeholder": "Choose a column", "disabled": not columns}
-    by = choice("view-by", "Or compare classes of", columns, classes and classes.column, **looks)
+    by = choice("view-by", "Compare classes of", columns, classes and classes.column, **looks)
     if classes:
         return [by, *_two_classes(view, classes)]
     if folder is None:

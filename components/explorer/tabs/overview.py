@@ -55,7 +55,7 @@ def _histogram_card(view: View, address: Address) -> Component:
     # Against a single class, any folders would score 0.
     match = outcomes.label_agreement(view) if (track.counts(slice(None)) > 0).sum() > 1 else None
     said = (
-        [f"The folders match these {outcomes.match_in_words(match.ari)} (ARI {match.ari:z.2f})."]
+        [f"Folders and classes match {outcomes.match_in_words(match.ari)} (ARI {match.ari:z.2f})."]
         if match
         else []
     )
@@ -79,7 +79,7 @@ def survival_card(view: View, address: Address) -> Component:
     said = [f"{outcomes.log_rank_verdict(view)}.", outcomes.curve_caution(view)]
     said += [f"Cut off at {horizon:g}."] if horizon else []
     said += [
-        f"Without {counted(left_out, 'sample')} that lack follow-up or repeat a patient."
+        f"Left out: {counted(left_out, 'sample')} with no follow-up or of a repeated patient."
     ] * bool(left_out)
     return card(
         title,

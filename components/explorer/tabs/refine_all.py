@@ -3,6 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
+import pandas as pd
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
@@ -16,7 +17,7 @@ from treeorg_core.workspace import derived_runs
 
 from ...address import Address, go, link, on_click
 from ...views import Views, most_folders
-from ...widgets import card, choice, data, empty, hint
+from ...widgets import card, choice, data, empty, grid, hint, number_column, text_column
 
 _TITLE = "Refine every folder"
 _WHAT = {
@@ -24,6 +25,11 @@ _WHAT = {
     "features": "Gene folders",
     "both": "Both",
     "classes": "Known classes",
+}
+_COLUMNS = {
+    "trees": text_column("Trees", "trees", 4),
+    "coherence": number_column("Roughness (coherence)", ".4f", flex=2),
+    "change": number_column("Change", "+.2%"),
 }
 
 
@@ -35,7 +41,8 @@ def layout(views: Views, address: Address) -> Component:
             href=link(run=views.workspace.lineage(address["run"])[0].id, tab="more", more="refine"),
         )
         return card(_TITLE, empty("All folders are refined at once from “All samples”.", whole))
-    return html.Div([_form(view), _coherence_card(view.run.refinement)], className="halves")
+    refinement = view.run.refinement
+    return html.Div([refinement and _coherence_card(refinement), _form(view)], className="stack")
 
 
 def register(app: Dash, views: Views) -> None:
@@ -72,15 +79,8 @@ def _form(view: View) -> Component:
     columns = list(
         dict.fromkeys(filter(None, [cohort.roles.label, *label_candidates(cohort.clinical)]))
     )
-    what = dmc.SegmentedControl(
-        id="refine-what",
-        data=[
-            {"value": key, "label": words, "disabled": key == "classes" and not columns}
-            for key, words in _WHAT.items()
-        ],
-        value="samples",
-        size="xs",
-    )
+    kinds = {key: words for key, words in _WHAT.items() if key != "classes" or columns}
+    what = choice("refine-what", "What to refine", kinds, "samples")
     classes = choice(
         "refine-classes",
         "Clinical column",
@@ -118,10 +118,7 @@ def _level(view: View, axis: Axis) -> Component:
     )
 
 
-def _coherence_card(refinement: Refinement | None) -> Component:
-    title = "What refining changed"
-    if refinement is None:
-        return card(title, empty("A refined run shows here how much smoother it became."))
+def _coherence_card(refinement: Refinement) -> Component:
     before = refinement.coherence_before
     rows = [_row("Before refining", before, None)]
     downloads = []
@@ -137,13 +134,10 @@ def _coherence_card(refinement: Refinement | None) -> Component:
         downloads.append(dmc.Button(label, variant="light", size="xs", **file))
     if len(refinement.axes) > 1:
         rows.append(_row("Both merged trees", refinement.organization.coherence, before))
-    head = html.Thead(
-        html.Tr([html.Th(text) for text in ("Trees", "Roughness (coherence)", "Change")])
-    )
     return card(
-        title,
+        "What refining changed",
         html.P(_in_a_sentence(refinement)),
-        html.Table([head, html.Tbody(rows)], id="coherences"),
+        grid("coherences", pd.DataFrame(rows, columns=list(_COLUMNS)), _COLUMNS),
         hint(
             "Lower is smoother. A local tree is fitted to its own folder, so part of its gain is "
             "chance, the more so in small folders."
@@ -159,6 +153,5 @@ def _in_a_sentence(refinement: Refinement) -> str:
     return f"The refined folders keep their members, with new branches. The heatmap {effect}."
 
 
-def _row(trees: str, value: float, before: float | None) -> Component:
-    change = f"{value / before - 1:+.2%}".replace("-", "−") if before else ""
-    return html.Tr([html.Td(trees), html.Td(f"{value:.4f}"), html.Td(change)])
+def _row(trees: str, value: float, before: float | None) -> tuple[str, float, float | None]:
+    return trees, value, value / before - 1 if before else None

@@ -19,7 +19,7 @@ from ...views import Views
 from ...widgets import bullets, card, choice, grid, hint, number_column, p_column, text_column
 from .overview import survival_card
 
-_AGAINST = {"rest": "All other samples", "sibling": "Its sibling in the tree"}
+_AGAINST = {"rest": "All others", "sibling": "Its sibling"}
 
 
 def layout(views: Views, address: Address) -> Component:
@@ -48,7 +48,7 @@ def layout(views: Views, address: Address) -> Component:
         ),
     ]
     right = [
-        card("Endpoint", html.Div(settings, className="pair")),
+        card("Follow-up", html.Div(settings, className="pair")),
         card(
             "Hazard ratio",
             html.Div(comparison, className="pair"),
@@ -115,7 +115,7 @@ def register(app: Dash, views: Views) -> None:
 
 
 def _cut_off_label(unit: str | None) -> str:
-    return "Cut follow-up off at" + (f" ({unit})" if unit else "")
+    return "Cut off at" + (f" ({unit})" if unit else "")
 
 
 def _medians(view: View) -> Component:
