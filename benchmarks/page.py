@@ -3,7 +3,7 @@
     python -m benchmarks.page
 
 Each time is from the user's action until the heatmap has been painted anew; "all panels" is until
-the scores, histograms, curves and side panel have been too.
+the list of folders, the histograms and the curves have been too.
 """
 
 import argparse
@@ -33,7 +33,7 @@ REPEATS = 5
 
 # Notes when the user acts, and when the heatmap's next picture has been through a frame.
 PROBE = f"""
-for (const type of ["mouseup", "keydown"]) addEventListener(type, () => {{
+for (const type of ["pointerdown", "mouseup", "keydown"]) addEventListener(type, () => {{
     Object.assign(window, {{began: performance.now(), painted: null}});
 }}, true);
 const soon = (note) => requestAnimationFrame(() => setTimeout(note));
@@ -101,11 +101,12 @@ def measure(browser: Browser, url: str, runs: list[str]) -> dict[str, list[tuple
         page.get_by_role("link", name="All cohorts").click()
         page.wait_for_timeout(1000)
         timed("First paint", partial(page.evaluate, opening, run))
-    slider = page.get_by_role("slider", name="Sample folders")
     for step in range(REPEATS):
         timed("Selection", partial(dashboard.click_folder, step))
+    for number in range(1, REPEATS + 1):
+        timed("Split", dashboard.button(f"Split folder {number}").click)
     for _ in range(REPEATS):
-        timed("New cut", partial(slider.press, "ArrowRight"))
+        timed("New cut", dashboard.button("Fewer sample folders").click)
     for _ in range(REPEATS):
         (left, right), (bottom, top) = page.evaluate(
             f"[{PLOT}.layout.xaxis.range, {PLOT}.layout.yaxis.range]"

@@ -21,6 +21,7 @@ from ..views import CUT_KEYS, OPEN_KEYS, Views, most_folders, opening
 from ..widgets import aria, data, hint, sets, small_button, text_button
 
 _DEEPEST_INDENT = 3
+_HIDDEN = "A distinct group lies within this folder. Make it a folder of its own."
 
 
 def layout() -> Component:
@@ -195,7 +196,7 @@ def _hidden_groups(view: View, folder: Folder) -> list[Component]:
         return []
     places = view.run.evidence.hidden_groups(folder.start, folder.stop)[:2]
     groups = filter(None, (view.at(("samples", *place)) for place in places))
-    return [text_button(f"Show {g.size:,} that stand apart", **showing(view, g)) for g in groups]
+    return [text_button(f"{g.size:,} stand apart", title=_HIDDEN, **showing(view, g)) for g in groups]
 
 
 def _stability_badge(view: View, folder: Folder) -> Component:

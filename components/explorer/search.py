@@ -24,7 +24,7 @@ _MOST_LISTED = 100
 def layout() -> Component:
     box = dmc.TextInput(
         id="search",
-        placeholder="Find or paste genes, samples",
+        placeholder="Find genes or samples",
         debounce=True,
         autoComplete="off",
         **aria(label="Search genes or samples"),
@@ -89,7 +89,7 @@ def _report(view: View, found: Found) -> str:
             sentences.append(f"Found {counted(len(indices), NOUNS[axis])} in {where}.")
     outside = [gene for gene in found.ids["features"] if gene not in view.run.values.index]
     for words, names in (
-        ("Not among the organized genes, and so drawn as a track", view.symbols()[outside]),
+        ("Found, but not among the organized genes", view.symbols()[outside]),
         ("In the cohort, but not in this run", found.left_out),
         ("Not found", found.unknown),
         ("Similar names", found.similar),

@@ -14,6 +14,8 @@ _MOST_PER_ROW = 10
 _HEADING = 34
 _ROW_GAP = 8
 _COLUMN_GAP = 0.012
+# In pixels: the figure on a small laptop, and a letter.
+_NARROWEST, _LETTER = 310, 6.8
 
 
 def histograms(track: Track, folders: list[Folder], selected: list[Folder]) -> Figure:
@@ -22,6 +24,10 @@ def histograms(track: Track, folders: list[Folder], selected: list[Folder]) -> F
     per_row = math.ceil(len(folders) / rows)
     bars_height = max(len(track.classes) * (15 if len(track.classes) <= 10 else 11), 60)
     height = rows * (_HEADING + bars_height + _ROW_GAP) - _ROW_GAP
+
+    names = told_apart(track.classes, 16)
+    column_width = (_NARROWEST - _LETTER * max(map(len, names), default=0)) / per_row
+    digits = len(f"{max(folder.size for folder in folders):,}")
 
     traces, shapes, headings = [], [], []
     axes: dict[str, Any] = {}
@@ -43,19 +49,19 @@ def histograms(track: Track, folders: list[Folder], selected: list[Folder]) -> F
             anchor=f"x{suffix}",
             showticklabels=column == 0,
             tickvals=list(range(len(track.classes))),
-            ticktext=[plain(name) for name in told_apart(track.classes, 16)],
+            ticktext=[plain(name) for name in names],
             tickfont={"size": 11 if len(track.classes) <= 10 else 9.5},
             ticklabelstandoff=6,
             automargin=True,
         )
         placement = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "opacity": opacity}
-        traces.append(_bars(track, folder, per_row) | placement)
+        traces.append(_bars(track, folder, column_width >= 11 * min(digits, 4) + 4) | placement)
         box = {"type": "rect", "xref": "paper", "yref": "paper", "x0": left, "x1": right, "y1": top}
         box |= {"layer": "below", "line": {"width": 0}, "opacity": opacity}
         shapes.append(box | {"y0": bottom, "fillcolor": translucent(folder.colour, 0.07)})
         shapes.append(box | {"y0": top - 4 / height, "fillcolor": folder.colour})
         headings.append(
-            _heading(folder, 42 // per_row, (left + right) / 2, top)
+            _heading(folder, int(column_width / _LETTER), (left + right) / 2, top)
             | {"opacity": max(opacity, 0.5)}
         )
 
@@ -71,7 +77,7 @@ def histograms(track: Track, folders: list[Folder], selected: list[Folder]) -> F
     )
 
 
-def _bars(track: Track, folder: Folder, per_row: int) -> Trace:
+def _bars(track: Track, folder: Folder, with_counts: bool) -> Trace:
     counts = track.counts(folder.positions)
     shares = counts / max(1, counts.sum())
     return {
@@ -82,8 +88,8 @@ def _bars(track: Track, folder: Folder, per_row: int) -> Trace:
         "y": list(range(len(counts))),
         "width": 0.72,
         "marker": {"color": track.colours},
-        "text": [f"{count:,}" if count and per_row <= 8 else "" for count in counts],
-        "textposition": ["inside" if share > 0.55 else "outside" for share in shares],
+        "text": [f"{count:,}" if count and with_counts else "" for count in counts],
+        "textposition": ["inside" if share > 0.5 else "outside" for share in shares],
         "textangle": 0,
         "constraintext": "none",
         "textfont": {"size": 10},
@@ -102,7 +108,7 @@ def _heading(folder: Folder, letters: int, centre: float, top: float) -> dict[st
         f" {plain(folder.name, room)}" if folder.name and room >= min(5, len(folder.name)) else ""
     )
     size = (
-        f"<span style='color:{FAINT};font-size:10px'>{'n = ' * (letters > 7)}{folder.size:,}</span>"
+        f"<span style='color:{FAINT};font-size:10px'>{'n = ' * (letters > 8)}{folder.size:,}</span>"
     )
     place = {"xref": "paper", "yref": "paper", "x": centre, "y": top, "yshift": -3}
     look = {"xanchor": "center", "yanchor": "top", "showarrow": False, "font": {"size": 11}}

@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
-from .driver import Dashboard, launch_chromium, planted_files, serving
+from .driver import Dashboard, launch_chromium, planted_files, serving, widened_files
 
 expect.set_options(timeout=45_000)
 
@@ -53,4 +53,23 @@ def organized(dashboard, planted):
     dashboard.upload(planted.matrix, planted.table)
     dashboard.organize()
     dashboard.cut(3)
+    return dashboard
+
+
+@pytest.fixture(scope="package")
+def shared_run(browser, server, planted, tmp_path_factory):
+    """The planted samples, organized on 250 of 301 genes. Tests must leave it as it is."""
+    with browser.new_page() as page:
+        dashboard = Dashboard(page, server)
+        dashboard.upload(widened_files(planted, tmp_path_factory.mktemp("wide")), planted.table)
+        page.get_by_text("Advanced").click()
+        page.get_by_label("Number of genes").fill("250")
+        dashboard.organize()
+        return dashboard.address["run"]
+
+
+@pytest.fixture
+def explorer(dashboard, shared_run):
+    """The shared run in its three folders, on a laptop."""
+    dashboard.open(run=shared_run, k=3)
     return dashboard

@@ -63,6 +63,18 @@ def planted_files(folder):
     )
 
 
+def widened_files(planted, folder):
+    """The same samples with 264 genes of noise, a steady GAPDH, and each gene's chromosome."""
+    rng = np.random.default_rng(2)
+    names = [*(f"noise{i}" for i in range(264)), "GAPDH"]
+    noise = rng.normal(6, [[0.5]] * 264 + [[0.02]], (265, 60)).round(3)
+    values = pd.concat([planted.values, pd.DataFrame(noise, names, planted.values.columns)])
+    table = values.copy()
+    table.insert(0, "chromosome", np.where(np.arange(301) < 12, "chrX", "chr1"))
+    table.to_csv(folder / "wide.csv", index_label="gene")
+    return folder / "wide.csv"
+
+
 class Dashboard:
     def __init__(self, page, url):
         self.page, self.errors, self.foreign_requests = page, [], []
@@ -127,6 +139,34 @@ class Dashboard:
     def open(self, **address):
         """Follow a link within the page, which is quicker than loading it."""
         self.opens_run(lambda: self.page.evaluate("treeorg.go", f"?{urlencode(address)}"))
+
+    def folders(self, axis="samples"):
+        """The text, colour and size of each band of the heatmap."""
+        bar = self.trace(f"{axis}-folders")
+        texts = [re.sub("</?b>", "", text).strip() for text in bar["text"]]
+        return list(zip(texts, bar["marker"]["color"], bar["width"], strict=True))
+
+    def has_folders(self, *numbers, axis="samples"):
+        """Wait until the heatmap and the list both show just these as open."""
+        texts = f"{self._trace(f'{axis}-folders')}?.hovertext.map(t => t.match(/G?\\d[\\d.–]*/)[0])"
+        self.until(f"{texts}.join() === '{','.join(map(str, numbers))}'")
+        closed = self.page.locator(f"#{axis}-list .toggle[aria-expanded=false] + * b")
+        expect(closed).to_have_text([re.compile(rf"^{number}( |$)") for number in numbers])
+
+    def number_of(self, size):
+        """The number of the open folder that has this many samples."""
+        return next(text.split()[0] for text, _, width in self.folders() if width == size)
+
+    def copied(self, button):
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        button.press("Enter")
+        expect(button).to_have_class(re.compile("done"))
+        return self.page.evaluate("navigator.clipboard.readText()").splitlines()
+
+    def copied_table(self, table):
+        self.page.locator(f"#{table} .ag-cell").first.wait_for()
+        lines = self.copied(self.page.locator(f"[data-table={table}]"))
+        return [line.split("\t") for line in lines]
 
     def settings(self):
         self.button("Change the settings").click()

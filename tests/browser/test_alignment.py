@@ -2,12 +2,11 @@
 
 import io
 import math
+import re
 
 import numpy as np
 import pytest
 from PIL import Image
-
-import treeorg_core as tc
 
 from .driver import PLOT
 
@@ -25,9 +24,10 @@ def check_alignment(dashboard, planted, columns, rows):
         for axis in (f"{PLOT}.layout.xaxis", f"{PLOT}.layout.yaxis")
     )
     folders = dashboard.trace("samples-folders")
-    prepared = tc.organize(planted.values).values
-    bar = page.evaluate(f"{PLOT}.data.at(-1).marker")
-    stops = np.array([list(bytes.fromhex(stop[1:])) for _, stop in bar["colorscale"]])
+    prepared = planted.values.sub(planted.values.mean(axis=1), axis=0)
+    limit = float(page.locator("#colour-scale > span").inner_text().split()[-1])
+    ramp = page.locator("#colour-scale .ramp").evaluate("ramp => ramp.style.background")
+    stops = np.array(re.findall(r"rgb\((\d+), (\d+), (\d+)\)", ramp), int)
 
     def colour(x, y, **axes):
         return screen.getpixel(tuple(map(math.floor, dashboard.pixel(x, y, **axes))))
@@ -42,9 +42,7 @@ def check_alignment(dashboard, planted, columns, rows):
 
         value = prepared.at[gene, sample]
         assert float(tip["Value"].split()[0]) == pytest.approx(value, abs=0.006)
-        on_bar = [
-            np.interp(value, np.linspace(bar["cmin"], bar["cmax"], len(stops)), c) for c in stops.T
-        ]
+        on_bar = [np.interp(value, np.linspace(-limit, limit, len(stops)), c) for c in stops.T]
         assert colour(column + 0.5, row + 0.5) == pytest.approx(on_bar, abs=5)
         for track, name in enumerate(["subtype", "er"]):
             assert (
@@ -52,7 +50,7 @@ def check_alignment(dashboard, planted, columns, rows):
             )
 
         index = folders["text"].index(f"<b>{tip['Folder']}</b>")
-        start, stop = map(int, folders["customdata"][index].split("-")[1:])
+        start, stop = map(int, folders["meta"][index].split("-")[1:])
         assert start <= column < stop
         assert stop - start == (planted.clinical["subtype"] == patient["subtype"]).sum()
         folder_colour = tuple(bytes.fromhex(folders["marker"]["color"][index][1:]))
@@ -92,5 +90,5 @@ def test_users_text_is_never_markup(organized):
         page.locator("#heatmap .xtick").all_text_contents()
     )
     assert {"<i>g</i>", "01", "1"} <= set(page.locator("#heatmap .ytick").all_text_contents())
-    for panel in ("#legends", "#histogram-card", "#selection-panel"):
+    for panel in ("#legends", "#histogram-card", "#folder-tree"):
         organized.sees("<b>x</b>", panel)

@@ -10,21 +10,11 @@ from playwright.sync_api import expect
 from .driver import PLOT, Dashboard, serving
 
 
-def column(dashboard, table, field):
-    return dashboard.page.locator(f"#{table} .ag-cell[col-id='{field}']")
-
-
 def select_subtype(dashboard, size):
-    index = dashboard.trace("samples-folders")["width"].index(size)
-    dashboard.page.locator(".folder-row").nth(index).press("Enter")
+    number = dashboard.number_of(size)
+    dashboard.row(number).press("Enter")
     dashboard.button("Refine this folder").wait_for()
-    return index + 1
-
-
-def name_it(dashboard, name):
-    dashboard.page.get_by_label("Folder name").fill(name)
-    dashboard.page.keyboard.press("Enter")
-    dashboard.sees(name, "#selection-panel h2")
+    return number
 
 
 def export(dashboard, group, label):
@@ -38,14 +28,13 @@ def export(dashboard, group, label):
 def test_a_folder_is_named_explained_tested_and_published(organized, planted, tmp_path):
     page = organized.page
     number = select_subtype(organized, 30)
-    name_it(organized, "<b>x</b>")
+    organized.name_it("<b>x</b>")
     own_genes = planted.high_in.index[planted.high_in == "alpha"]
 
-    organized.button("All markers").click()
+    organized.tab("Genes")
     organized.sees(f"Markers of Folder {number}: <b>x</b>", "#tab")
-    names = column(organized, "gene-table", "name")
-    expect(names.nth(11)).to_be_attached()
-    assert set(names.all_text_contents()[:12]) == set(own_genes)
+    names = organized.column("gene-table", "name")
+    assert {row[0] for row in organized.copied_table("gene-table")[1:13]} == set(own_genes)
     second = names.nth(1).text_content()
     names.nth(1).click()
     expect(page.locator("#gene-plot h2")).to_have_text(second)
@@ -55,19 +44,28 @@ def test_a_folder_is_named_explained_tested_and_published(organized, planted, tm
         "".join("\t".join([name, "-", *genes]) + "\n" for name, genes in sets.items())
     )
     organized.give("Add a GMT file", tmp_path / "sets.gmt")
-    expect(column(organized, "set-table", "set")).to_have_text(["=1+1"])
+    expect(organized.column("set-table", "set")).to_have_text(["=1+1"])
     # One way in C(36, 12) = 1,251,677,700 to draw exactly these twelve genes.
-    expect(column(organized, "set-table", "p")).to_have_text(["8.0 × 10⁻¹⁰"])
-    page.get_by_text("Lower here").click()
-    expect(column(organized, "set-table", "set")).to_have_text(["other"])
+    expect(organized.column("set-table", "p")).to_have_text(["8.0 × 10⁻¹⁰"])
+    page.get_by_text("Lower", exact=True).click()
+    expect(organized.column("set-table", "set")).to_have_text(["other"])
+    assert organized.copied_table("set-table")[1][0] == "other"
 
-    organized.tab("Clinical variables")
-    expect(column(organized, "association-table", "variable")).to_have_text(["subtype", "er"])
+    organized.tab("Clinical")
+    expect(organized.column("association-table", "variable")).to_have_text(["subtype", "er"])
+    assert [row[0] for row in organized.copied_table("association-table")[1:]] == ["subtype", "er"]
+    assert len(organized.copied_table("sample-table")) == 1 + 30
 
-    organized.tab("Survival tests")
+    organized.tab("Survival")
     organized.sees(re.compile(r"0\.\d\d \(95% interval.*60 patients", re.S), "#hazard")
-    expect(column(organized, "pair-table", "p")).to_have_count(3)
-    page.get_by_label("Cut follow-up off at").fill("20")
+    expect(organized.column("pair-table", "p")).to_have_count(3)
+    assert len(organized.copied_table("pair-table")) == 1 + 3
+    assert sorted(row[1] for row in organized.copied_table("median-table")[1:]) == [
+        "10",
+        "20",
+        "30",
+    ]
+    page.get_by_label("Cut off at").fill("20")
     early = (
         (planted.clinical["os_months"] <= 20) & (planted.clinical["os_status"] == "dead")
     ).sum()
@@ -88,10 +86,7 @@ def test_a_folder_is_named_explained_tested_and_published(organized, planted, tm
     members = set(planted.clinical.index[planted.clinical["subtype"] == "alpha"])
     table = pd.read_csv(organized.download(organized.button("Download").click), sep="\t", dtype=str)
     assert set(table["sample"].str.removeprefix("'")) == members
-    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    organized.button("Copy").click()
-    page.locator("[data-copy].done").wait_for()
-    assert set(page.evaluate("navigator.clipboard.readText()").splitlines()) == members
+    assert set(organized.copied(organized.button("Copy"))) == members
 
     organized.opens_run(page.reload)
     organized.sees(f"Folder {number}: <b>x</b>", "#selection-panel h2")
@@ -106,15 +101,17 @@ def test_a_name_stays_with_its_folder_when_another_is_clicked_before_enter(organ
     expect(organized.page.get_by_label("Folder name")).to_have_value("")
 
 
-def test_search_marks_and_zooms_and_the_display_can_be_set(organized):
+def test_search_labels_both_axes_and_the_display_can_be_set(organized):
     page = organized.page
-    page.get_by_label("Search genes or samples").fill("=1+1, <I>G</I> <b>nobody</b>")
-    page.keyboard.press("Enter")
-    report = r"Marked 1 sample and 1 gene, in folders \d, G\d\. Not found: “<b>nobody</b>”"
+    organized.search("=1+1, <I>G</I> <b>nobody</b>")
+    report = r"1 sample in folder \d\. Found 1 gene in folder G\d\. Not found: “<b>nobody</b>”"
     organized.sees(re.compile(report), "#found")
-    organized.until(f"{PLOT}.data.find(trace => trace.name === 'samples-marks')")
+    bold = "{0}.tickvals[{0}.ticktext.findIndex(text => text.startsWith('<b>'))]"
+    places = [bold.format(f"{PLOT}.layout.{letter}axis") for letter in "xy"]
+    organized.until(" && ".join(places))
+    x, y = map(page.evaluate, places)
+    organized.drag((max(x - 8, 0.2), max(y - 6, 0.2)), (min(x + 8, 59.8), min(y + 6, 35.8)))
     organized.until(f"{PLOT}.layout.xaxis.tickvals.length <= 25")
-    x, y = organized.trace("samples-marks")["x"][0], organized.trace("features-marks")["y"][0]
     tip = organized.tooltip(int(x), int(y))
     assert (tip["Sample"], tip["Gene"]) == ("=1+1", "<i>g</i>")
 
@@ -125,10 +122,10 @@ def test_search_marks_and_zooms_and_the_display_can_be_set(organized):
     page.get_by_label("Colour range").fill("7")
     organized.choose("Tracks", "os_months")
     organized.sees("os_months", "#legends")
-    expect(page.locator("#heatmap .colorbar")).to_contain_text("−7")
+    organized.sees(re.compile(r"folder average\s*−7"), "#colour-scale")
     organized.button("Display").click()
     # The matrix is centred, so its overall average is zero.
-    assert float(organized.tooltip(int(x), int(y))["Folder average"]) == 0
+    assert organized.tooltip(int(x), int(y))["Value"] == "0.00 (folder average)"
 
     svg = export(organized, "Heatmap", "SVG").read_bytes()
     drawn = [node.text for node in ElementTree.fromstring(svg).iterfind(".//{*}text")]
@@ -144,9 +141,11 @@ def test_stability_is_shown_on_folders_and_runs_are_compared(organized):
     expect(organized.page.locator(".folder-row .stability.stable:visible")).to_have_count(3)
 
     organized.tab("Compare runs")
-    organized.button("Run the paper's six weightings and average linkage").click()
-    expect(column(organized, "run-table", "ari")).to_have_text(["1.00"] * 7, timeout=120_000)
-    organized.sees("the two agree with an ARI of 1.00", "#flow")
+    organized.button("Add runs with other weightings").click()
+    expect(organized.column("run-table", "ari")).to_have_text(["1.00"] * 7, timeout=120_000)
+    organized.sees("All these runs match subtype about equally well", "#runs")
+    assert len({row[0] for row in organized.copied_table("run-table")[1:]}) == 7
+    organized.sees("The two runs match almost exactly (ARI 1.00)", "#flow")
     expect(organized.page.locator("#flow .sankey-link")).to_have_count(3)
 
 
@@ -158,25 +157,25 @@ def test_folders_that_follow_a_batch_are_flagged_and_can_be_centred(dashboard, p
     dashboard.upload(tmp_path / "shifted.csv", tmp_path / "plates.csv")
     dashboard.organize()
     dashboard.cut(3)
-    dashboard.sees("“plate”", "#batch-warning")
+    dashboard.sees("“plate”", "#warnings")
     dashboard.opens_run(dashboard.button("Centre genes within each batch and run again").click)
     dashboard.cut(3)
     dashboard.sees(re.compile(r"ARI\s+1\.00"), "#scores")
-    expect(dashboard.page.locator("#batch-warning")).to_be_hidden()
+    expect(dashboard.page.locator("#warnings")).not_to_contain_text("“plate”")
 
 
 def test_a_run_opens_on_another_server_where_it_is_renamed_and_deleted(
     organized, browser, tmp_path
 ):
     number = select_subtype(organized, 20)
-    name_it(organized, "=1+1")
+    organized.name_it("=1+1")
     exported = export(organized, "another computer", "The run")
 
     with serving(tmp_path / "elsewhere") as url, browser.new_page() as page:
         other = Dashboard(page, url)
         other.opens_run(lambda: other.give("Open an exported run", exported))
         other.cut(3)
-        other.sees(f"Folder {number}: =1+1", "#selection-panel")
+        other.sees(f"{number} =1+1", "#folder-tree")
         other.sees("Number at risk")
 
         page.get_by_role("link", name="All cohorts").click()

@@ -92,7 +92,7 @@ def test_gene_sets_are_fetched_tested_and_credited(organized, planted, mirror, p
     page, genes = organized.page, planted.high_in.index
     mirror.files |= {m.HALLMARK: b"<html>Log in</html>", m.MOUSE_GO: m.gmt(GOBP_ALL=genes)}
     organized.click_folder(0)
-    organized.button("All markers").click()
+    organized.tab("Genes")
     organized.sees("Fetch a collection of gene sets", "#enrichment")
     assert mirror.asked == []
     press("Fetch human Hallmark")

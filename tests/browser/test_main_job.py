@@ -17,13 +17,14 @@ def test_upload_organize_select_refine_go_back_and_reload(dashboard, planted):
     page.get_by_label("β", exact=True).fill("1")
     dashboard.organize()
     dashboard.cut(3)
-    dashboard.sees(re.compile(r"ARI\s+1\.00\s+VI\s+0\.00"), "#scores")
+    dashboard.sees("match almost exactly (ARI 1.00)", "#scores")
     dashboard.sees("Number at risk", "#survival-card")
 
     index = dashboard.trace("samples-folders")["width"].index(30)
     title = f"Folder {index + 1}"
     dashboard.click_folder(index)
-    dashboard.sees(re.compile(rf"{title}.*30 samples.*alpha\s+30\s+100%", re.S), "#selection-panel")
+    dashboard.sees(title, "#selection-panel h2")
+    expect(dashboard.row(index + 1)).to_contain_text(re.compile(r"30\s*100% alpha\s*distinct"))
     dashboard.until(f"{PLOT}.layout.shapes.some(shape => shape.name === 'selection')")
     for chart in ("histograms", "survival"):
         dashboard.until(
@@ -35,7 +36,9 @@ def test_upload_organize_select_refine_go_back_and_reload(dashboard, planted):
 
     dashboard.opens_run(dashboard.button("Refine this folder").click)
     dashboard.sees("36 genes × 30 samples", "#heatmap-card")
-    dashboard.sees(f"{title}.1", "#histogram-card")
+    dashboard.sees(f"{index + 1}.1", "#histogram-card")
+    dashboard.settings()
+    expect(page.locator("#organize")).to_have_text("Organize all samples")
     dashboard.sees(re.compile(rf"All samples\s*{title}"), "#trail")
 
     dashboard.opens_run(page.go_back)
@@ -48,8 +51,8 @@ def test_upload_organize_select_refine_go_back_and_reload(dashboard, planted):
 
 
 def test_the_example_refines_to_any_depth_and_breadcrumbs_lead_out(dashboard):
-    dashboard.opens_run(dashboard.button("Try the example").click)
-    dashboard.sees("SIMULATED", "aside")
+    dashboard.opens_run(dashboard.page.locator("#example").click)
+    dashboard.sees("SIMULATED", "#trail")
     top = dashboard.address["run"]
     for index, axis in ((2, "samples"), (0, "features"), (1, "samples")):
         dashboard.click_folder(index, axis)
@@ -70,6 +73,9 @@ def test_a_click_on_a_branch_selects_it_as_a_group_of_its_own(dashboard):
     dashboard.click(targets["x"][inside[0]], targets["y"][inside[0]], yaxis="yaxis2")
     dashboard.sees("Part of folder 1", "#selection-panel")
     dashboard.sees("1′", "#survival-card")
+    assert dashboard.address["folder"] == targets["customdata"][inside[0]]
+    dashboard.button("Make it a folder").click()
+    dashboard.sees(re.compile(r"^Folder 1\.\d$"), "#selection-panel h2")
     assert dashboard.address["folder"] == targets["customdata"][inside[0]]
 
 

@@ -11,7 +11,7 @@ def folder_sizes(dashboard, graph):
 
 def leaves(dashboard):
     """The samples of the open run, in leaf order."""
-    size = sum(int(count or 0) for bars in folder_sizes(dashboard, "histograms") for count in bars)
+    size = sum(dashboard.trace("samples-folders")["width"])
     query = f"run={dashboard.address['run']}&folder=samples-0-{size}"
     script = f"fetch('api/members?{query}').then(answer => answer.json())"
     return dashboard.page.evaluate(script)["names"]
@@ -20,7 +20,9 @@ def leaves(dashboard):
 def test_folders_are_merged_back_singly_all_at_once_and_by_class(organized, planted):
     dashboard, page = organized, organized.page
     first, before = dashboard.address["run"], leaves(dashboard)
-    coherence = float(page.locator("#scores .score b").last.inner_text())
+    dashboard.tab("Compare runs")
+    coherence = float(dashboard.copied_table("run-table")[1][-1])
+    dashboard.tab("Overview")
     dashboard.click_folder(1)
     dashboard.opens_run(dashboard.button("Refine this folder").click)
     branch = leaves(dashboard)
@@ -30,24 +32,25 @@ def test_folders_are_merged_back_singly_all_at_once_and_by_class(organized, plan
     assert dashboard.address["run"] != first
     dashboard.sees("The refined folders have new branches", "#run-notice")
     dashboard.button("Details").click()
-    expect(page.locator("#coherences tbody tr")).to_have_count(3)
+    dashboard.sees("The refined folders keep their members", "#tab")
+    expect(dashboard.column("coherences", "trees")).to_have_count(3)
 
-    page.goto(f"{page.url.partition('?')[0]}?run={first}&k=3")
+    dashboard.open(run=first, k=3)
     assert leaves(dashboard) == before
     dashboard.tab("Refine all")
-    page.locator("#refine-what").get_by_text("Both").click()
+    dashboard.choose("What to refine", "Both")
     dashboard.opens_run(dashboard.button("Refine all").click)
-    rows = [row.split("\t") for row in page.locator("#coherences tbody tr").all_inner_texts()]
+    rows = dashboard.copied_table("coherences")[1:]
     assert abs(float(rows[0][1]) - coherence) < 0.0006
     assert (len(rows), rows[-1][0]) == (6, "Both merged trees")
     trees = dashboard.download(dashboard.button("Download the local gene trees").click).read_text()
     assert [line.count(",") for line in trees.splitlines()] == [35] * trees.count(";") != []
 
-    page.locator("#refine-what").get_by_text("Known classes").click()
+    dashboard.choose("What to refine", "Known classes")
     dashboard.choose("Clinical column", "er")
     dashboard.opens_run(dashboard.button("Refine all").click)
-    dashboard.sees("no evidence", "#run-notice")
-    dashboard.tab("Subtypes and survival")
+    dashboard.sees("no evidence", "#warnings")
+    dashboard.tab("Overview")
     er = planted.clinical["er"][leaves(dashboard)]
     assert (er != er.shift()).sum() == 2
 
@@ -94,4 +97,4 @@ def test_a_second_cohort_is_placed_beside_the_first_and_then_organized(
 
     dashboard.opens_run(dashboard.button("Organize it with this gene tree").click)
     dashboard.sees("grouped in “planted.csv.gz”, on 30 shared genes", "#run-notice")
-    expect(page.locator("#scores .score b").first).to_have_text("1.00")
+    dashboard.sees("ARI 1.00", "#scores")

@@ -27,7 +27,8 @@ def test_each_guess_can_be_overruled(dashboard, planted):
     dashboard.organize()
 
     dashboard.sees("Time (years)", "#survival-card")
-    dashboard.sees("er · change", "#histogram-card")
+    expect(dashboard.page.locator("#histogram-card .source")).to_have_text("er")
+    dashboard.settings()
     dashboard.page.get_by_text("How it was prepared").click()
     dashboard.sees("log2", "aside")
 
@@ -47,14 +48,17 @@ def test_samples_can_be_left_out_and_genes_listed(dashboard, planted):
     )
     dashboard.organize()
     dashboard.sees("20 genes × 48 samples", "#heatmap-card")
+    dashboard.settings()
     dashboard.sees("21 listed genes, without subtype gamma, without 2 named samples", "aside")
     dashboard.cut(4)
 
+    dashboard.settings()
     page.get_by_role("link", name="Review the data").click()
     dashboard.sees("20 genes and 48 samples remain")
     dashboard.opens_run(page.get_by_role("link", name="Back to the result").click)
     assert dashboard.address["k"] == "4"
 
+    dashboard.settings()
     page.get_by_role("link", name="Review the data").click()
     page.get_by_label("Use only these genes").fill("")
     dashboard.organize()

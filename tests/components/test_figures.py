@@ -11,7 +11,7 @@ from components.figures.frame import Frame
 from components.figures.heatmap import cells, surroundings
 from components.figures.histograms import histograms
 from components.figures.survival import survival_curves
-from treeorg_core.views import outcomes
+from treeorg_core.views import heatmap, outcomes
 
 from ..explored import view_of
 
@@ -28,7 +28,21 @@ def test_names_appear_when_they_fit_or_were_searched_for(shown):
 
     assert gene_names() == []
     assert gene_names(zoom={"features": (30, 10)}) == list(shown.ids("features")[10:30])
-    assert gene_names(marks={"features": (7, 8)}) == [f"<b>{shown.ids('features')[7]}</b>"]
+    gene = shown.ids("features")[17]
+    assert (
+        gene_names(marks={"features": (gene,)}, zoom={"features": (10, 30)})[7] == f"<b>{gene}</b>"
+    )
+    (label,) = surroundings(Frame(shown.choose(marks={"features": (gene,)})))["layout"][
+        "annotations"
+    ]
+    assert (label["text"], label["y"]) == (gene, 17.5)
+
+
+def test_top_markers_keep_their_names_when_one_is_labelled(shown):
+    markers = shown.choose(rows="markers")
+    ids = heatmap.side(markers, "features").ids
+    drawn = surroundings(Frame(markers.choose(marks={"features": (ids[0],)}), 760, 560))
+    assert drawn["layout"]["yaxis"]["ticktext"] == [f"<b>{ids[0]}</b>", *ids[1:]]
 
 
 def test_an_update_stays_small_on_the_largest_screen():
@@ -51,8 +65,8 @@ def test_the_smallest_runs_draw_at_every_cut(shape):
 def test_histograms_and_numbers_at_risk_count_the_folders_own_samples(shown):
     shown = shown.cut(samples=3)
     folders = shown.folders()
-    bars = go.Figure(histograms(shown.label_track, folders, None)).data
-    curves = go.Figure(survival_curves(outcomes.curves(shown), "months", None))
+    bars = go.Figure(histograms(shown.label_track, folders, [])).data
+    curves = go.Figure(survival_curves(outcomes.curves(shown), "months", []))
     for folder, bar, row in zip(folders, bars, curves.select_traces({"mode": "text"}), strict=True):
         patients = shown.cohort.clinical.loc[shown.members(folder)]
         counts = [(patients["subtype"] == name).sum() for name in shown.label_track.classes]
@@ -63,11 +77,12 @@ def test_histograms_and_numbers_at_risk_count_the_folders_own_samples(shown):
 def test_a_box_gives_its_folders_quartiles(shown):
     (whole,) = shown.cut(samples=1).folders()
     values = np.append(np.arange(599.0), 5000)
-    (box,) = go.Figure(boxes(values, [whole], None, "z")).select_traces({"type": "box"})
+    (box,) = go.Figure(boxes(values, [whole], [], "z")).select_traces({"type": "box"})
     assert (box.q1, box.median, box.upperfence) == ((149.75,), (299.5,), (598,))
 
 
 def test_long_names_keep_the_part_in_which_they_differ():
     names = [f"project/mapped/{name}Aligned.sortedByCoord.out.bam" for name in ("WT_1", "KO_2")]
-    assert told_apart(names, 20) == ["…ed/WT_1Ali…", "…ed/KO_2Ali…"]
+    assert told_apart(names, 20) == ["project/mapped/WT_1…", "project/mapped/KO_2…"]
+    assert told_apart(names, 14) == ["proj…/WT_1Ali…", "proj…/KO_2Ali…"]
     assert told_apart(["TP53", "TP63"], 20) == ["TP53", "TP63"]

@@ -35,7 +35,7 @@ _MOST_RUNS = 30
 _COLUMNS = {
     "run": text_column("Run", "run", 4) | {"minWidth": 140, "wrapText": True, "autoHeight": True},
     "ari": number_column("Match (ARI)", ".2f", minWidth=56),
-    "logrank_p": p_column("Survival (log-rank p)"),
+    "logrank_p": p_column("Survival (log-rank p)") | {"minWidth": 92},
     "samples": number_column("Samples", minWidth=68),
     "genes": number_column("Genes", minWidth=54),
     "vi": number_column("Mismatch (VI)", ".2f", minWidth=76),
@@ -82,12 +82,14 @@ def register(app: Dash, views: Views) -> None:
         table = pd.DataFrame(
             [_row(views, address, view, run) for run in done], columns=list(_COLUMNS)
         )
-        basis = f"The other runs are cut into {counted(len(view.folders('samples')), 'folder')}."
+        unused = {"logrank_p"} if table["logrank_p"].isna().all() else set()
+        columns = {name: column for name, column in _COLUMNS.items() if name not in unused}
+        basis = f"Each run is cut into {counted(len(view.folders('samples')), 'folder')}."
         content = [
             [hint(f"{counted(len(waiting), 'run')} to go."), live_progress(waiting[-1])]
             if waiting
             else [],
-            [html.P(_in_a_sentence(table, view)), grid("run-table", table, _COLUMNS)],
+            [html.P(_in_a_sentence(table, view)), grid("run-table", table, columns)],
             [hint(f"{basis} {_MEASURES} {cautions.MANY_CUTS}"), *_refinements(every, runs)],
         ]
         return [part for parts in content for part in parts], _flow(views, address, view, done)
@@ -123,17 +125,14 @@ def _row(views: Views, address: Address, view: View, run: RunRecord) -> dict[str
     genes, samples = result.values.shape
     choices = Choices(bounds={}, horizon=view.choices.horizon)
     other = View(run=result, cohort=view.cohort, choices=choices)
-    is_open = run.id == address["run"]
-    scores = outcomes.scores(
-        view if is_open else other.cut(samples=min(len(view.folders()), samples))
-    )
+    scores = outcomes.scores(other.cut(samples=min(len(view.folders()), samples)))
     # Folders that were refined within classes would be scored on what shaped them.
     hidden = dict.fromkeys(("ari", "vi") if run.plan.is_supervised else ())
     return (
         scores
         | hidden
         | {
-            "run": run.title + " (open now)" * is_open,
+            "run": run.title + " (open now)" * (run.id == address["run"]),
             "genes": genes,
             "samples": samples,
             "coherence": result.coherence,

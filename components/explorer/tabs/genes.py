@@ -25,15 +25,15 @@ _ONE_ROW = {
     "rowSelection": {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
 }
 _COLUMNS = {
-    "name": text_column("Gene", "feature", 1.5) | {"minWidth": 84, "pinned": "left", "width": 96},
-    "log2_fold_change": number_column("log2 fold", ".2f", minWidth=56),
-    "effect": number_column("Effect size", ".2f", minWidth=58),
+    "name": text_column("Gene", "feature", 1.5) | {"minWidth": 80, "pinned": "left", "width": 88},
+    "log2_fold_change": number_column("log2 fold", ".2f", minWidth=52),
+    "effect": number_column("Effect size", ".2f", minWidth=54),
     "q": p_column("q"),
     "p": p_column("p"),
     "detected_inside": number_column("Detected here", ".0%", minWidth=72),
     "detected_outside": number_column("Detected there", ".0%", minWidth=72),
-    "mean_inside": number_column("Mean here", ".2f", minWidth=56),
-    "mean_outside": number_column("Mean there", ".2f", minWidth=56),
+    "mean_inside": number_column("Mean here", ".2f", minWidth=52),
+    "mean_outside": number_column("Mean there", ".2f", minWidth=52),
 }
 
 
@@ -90,7 +90,7 @@ def _differences(view: View, higher: bool) -> Component:
     ranked = (table if higher else table[::-1]).head(_MOST_ROWS)
     columns = {name: column for name, column in _COLUMNS.items() if name in table}
     heading, units = genes.fold_words(view)
-    columns["log2_fold_change"] = number_column(heading, ".2f", minWidth=56)
+    columns["log2_fold_change"] = number_column(heading, ".2f", minWidth=52)
     return card(
         title,
         html.P(cautions.NO_MARKERS, className="notice warning") if few else None,

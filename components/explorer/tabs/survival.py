@@ -24,6 +24,8 @@ _AGAINST = {"rest": "All others", "sibling": "Its sibling"}
 
 def layout(views: Views, address: Address) -> Component:
     view = views.at(address)
+    if outcomes.survival(view).empty:
+        return survival_card(view, address)
     unit = view.cohort.roles.time_unit
     settings = [
         endpoint_choice("endpoint", view.cohort),
