@@ -30,6 +30,13 @@
     if (left.run) lastViews.set(left.run, left);
     const wanted = Object.fromEntries(new URLSearchParams(query));
     const last = { ...lastViews.get(wanted.run) };
+    // The user's genes follow them through the runs of a cohort, whose id begins each run's.
+    if (wanted.run && wanted.run.split("-")[0] === left.run?.split("-")[0]) {
+      for (const key of ["genes", "gtracks"]) {
+        if (left[key]) last[key] = left[key];
+        else delete last[key];
+      }
+    }
     if (wanted.k) delete last.open;
     if (wanted.folder) delete last.with;
     const search = String(new URLSearchParams({ ...last, ...wanted }));

@@ -134,9 +134,12 @@
     const box = event.target.getBoundingClientRect();
     const position = (axis, pixel) =>
       Math.max(0, Math.min(axis.maxallowed - 1, Math.floor(axis.p2l(pixel))));
-    const sample = `sample=${position(layout.xaxis, event.clientX - box.left)}`;
-    const gene = subplot === "xy" ? `&gene=${position(layout.yaxis, event.clientY - box.top)}` : "";
-    return `api/cell${location.search}&${sample}${gene}`;
+    const query = new URLSearchParams(location.search);
+    query.set("sample", position(layout.xaxis, event.clientX - box.left));
+    // Here it is a row, and in the address the gene that is plotted.
+    query.delete("gene");
+    if (subplot === "xy") query.set("gene", position(layout.yaxis, event.clientY - box.top));
+    return `api/cell?${query}`;
   }
 
   async function lookUp() {

@@ -196,7 +196,9 @@ def _hidden_groups(view: View, folder: Folder) -> list[Component]:
         return []
     places = view.run.evidence.hidden_groups(folder.start, folder.stop)[:2]
     groups = filter(None, (view.at(("samples", *place)) for place in places))
-    return [text_button(f"{g.size:,} stand apart", title=_HIDDEN, **showing(view, g)) for g in groups]
+    return [
+        text_button(f"{g.size:,} stand apart", title=_HIDDEN, **showing(view, g)) for g in groups
+    ]
 
 
 def _stability_badge(view: View, folder: Folder) -> Component:

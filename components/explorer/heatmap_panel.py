@@ -114,7 +114,7 @@ def register(app: Dash, views: Views) -> None:
         frame, chosen = Frame(view, int(sent["width"]), int(sent["height"])), view.choices
         shown = chosen.scale, chosen.limit, chosen.smoothing, chosen.as_organized
         wanted = repr([shown, heatmap.arrangement(view), *map(frame.blocks, AXES)])
-        keys = [*_why_all_genes(view), colour_scale(view)]
+        keys = [*_why_all_genes(view), *_grouping(view), colour_scale(view)]
         keys += legends([track for side in frame.sides.values() for track in side.tracks])
         return no_update if wanted == drawn else cells(frame), wanted, surroundings(frame), keys
 
@@ -128,11 +128,18 @@ def _why_all_genes(view: View) -> list[Component]:
     return [html.P(reasons[view.choices.rows], className="notice warning")] if unmet else []
 
 
+def _grouping(view: View) -> list[Component]:
+    column = view.choices.group_by
+    return [html.B(f"Samples in order of {column}", id="grouping")] if column else []
+
+
 def _display_settings(view: View, address: Address) -> Component:
     inside = {"comboboxProps": {"withinPortal": False}}
     columns, about = list(view.cohort.clinical.columns), list(view.cohort.gene_annotations.columns)
     organized = "organized" if view.choices.as_organized else "centred"
+    # The first takes the focus, on which a list that can be searched would drop open.
     fields = [
+        choice("view-values", "Values", _VALUES, organized, **inside),
         choice(
             "view-group",
             "Group samples by",
@@ -142,7 +149,6 @@ def _display_settings(view: View, address: Address) -> Component:
             clearable=True,
             **inside,
         ),
-        choice("view-values", "Values", _VALUES, organized, **inside),
         choice("view-colours", "Colours", list(colours.EXPRESSION), view.choices.scale, **inside),
         dmc.NumberInput(
             id="view-limit",

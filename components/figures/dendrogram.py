@@ -16,6 +16,7 @@ _MOST_BRANCHES = 1000
 _PIXELS_PER_BRANCH = 4
 _PIXELS_PER_TARGET = 10
 _PIXELS_PER_LETTER = 6.5
+_MOST_ACROSS = 4
 
 
 class Dendrogram:
@@ -32,6 +33,8 @@ class Dendrogram:
         count = min(_MOST_BRANCHES, frame.pixels(axis) // _PIXELS_PER_BRANCH)
         self._trunk = self._outline.above(view.choices.bounds[axis])
         self._opened = {*self._outline.largest(self._low, self._high, count).tolist(), *self._trunk}
+        # Gene folders' numbers lie across their bar while they fit.
+        self._longest = max((len(f.number) for f in self._folders if axis == "features"), default=0)
         self.top = 1.04 * self._outline.top(self._low, self._high)
 
     def traces(self) -> list[Trace]:
@@ -95,9 +98,12 @@ class Dendrogram:
             "text": [self._label(folder, high - low) for folder, (low, high) in spans.items()],
             "textposition": "inside",
             "insidetextanchor": "middle",
-            "textangle": -90 * (self._axis == "features" and any(len(f.number) > 3 for f in spans)),
+            "textangle": -90 * (self._longest > _MOST_ACROSS),
             "constraintext": "none",
-            "textfont": {"size": 11, "color": [self._number_colour(folder) for folder in spans]},
+            "textfont": {
+                "size": 9.5 if self._longest == _MOST_ACROSS else 11,
+                "color": [self._number_colour(folder) for folder in spans],
+            },
             # assets/heatmap.js takes clicks on the bar, which Plotly loses when it is busy.
             "meta": [folder_key(*folder.place) for folder in spans if self._has_tree],
             "hovertext": [self._describe(plain(folder.title), folder.size) for folder in spans],
@@ -141,9 +147,8 @@ class Dendrogram:
         """The folder's number, and as much of its name as there is room for."""
         letters = int(span * self._scale / _PIXELS_PER_LETTER)
         if self._axis == "features":
-            return f"<b>{folder.number}</b>" * (
-                letters >= (len(folder.number) > 3) * len(folder.number) + 1
-            )
+            needed = len(folder.number) + 1 if self._longest > _MOST_ACROSS else 1.4
+            return f"<b>{folder.number}</b>" * (span * self._scale >= needed * _PIXELS_PER_LETTER)
         room = letters - len(folder.number) - 1
         name = (
             f" {plain(folder.name, room)}"

@@ -55,7 +55,7 @@ def histograms(track: Track, folders: list[Folder], selected: list[Folder]) -> F
             automargin=True,
         )
         placement = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "opacity": opacity}
-        traces.append(_bars(track, folder, column_width >= 11 * min(digits, 4) + 4) | placement)
+        traces.append(_bars(track, folder, column_width >= 14 * min(digits, 3)) | placement)
         box = {"type": "rect", "xref": "paper", "yref": "paper", "x0": left, "x1": right, "y1": top}
         box |= {"layer": "below", "line": {"width": 0}, "opacity": opacity}
         shapes.append(box | {"y0": bottom, "fillcolor": translucent(folder.colour, 0.07)})

@@ -9,7 +9,6 @@ from treeorg_core.views.folders import Folder
 from ..address import folder_key
 from .base import DIMMED, FAINT, GRID, Figure, Trace, bare_axis, figure, plain, translucent
 
-_CURVES_HEIGHT = 150
 _AXIS_HEIGHT = 50
 _ROW_HEIGHT = 12
 # More steps or marks than this could not be told apart on a screen.
@@ -26,7 +25,9 @@ def survival_curves(
     last = max(float(curve.time[-1]) for curve in curves.values()) or 1.0
     ticks = time_ticks(last, unit)
     table_height = len(curves) * _ROW_HEIGHT
-    height = _CURVES_HEIGHT + _AXIS_HEIGHT + table_height
+    # The least that the curves get: a long table must leave the whole on a laptop's screen.
+    curves_height = int(np.clip(190 - table_height * 0.7, 100, 150))
+    height = curves_height + _AXIS_HEIGHT + table_height
 
     bands, lines = [], []
     # Fainter where there are many, or together they would hide the curves.
@@ -58,7 +59,7 @@ def survival_curves(
         ),
         yaxis=bare_axis(
             **visible,
-            domain=[1 - _CURVES_HEIGHT / height, 1],
+            domain=[1 - curves_height / height, 1],
             range=[0, 1.02],
             tickformat=".0%",
             dtick=0.25,

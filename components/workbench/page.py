@@ -84,7 +84,7 @@ def trail(views: Views, address: Address) -> list[Component]:
             crumbs.append(html.Span(html.A(title, href=link(**parent))))
             refined = views.at(parent).selected
             title = refined.title if refined else branch.name
-    return [*crumbs, html.B(title)]
+    return [*crumbs, html.B(title, title=title)]
 
 
 def register(app: Dash, views: Views) -> None:

@@ -137,6 +137,11 @@ def test_a_gene_folder_merges_back_with_its_folders(dashboard, shared_run):
     dashboard.open(run=shared_run, k=3, gk=2)
     dashboard.page.get_by_text("Gene folders", exact=True).press("Enter")
     dashboard.select("G2")
+    dashboard.tab("Genes")
+    members = dashboard.copied_table("gene-table")[1:]
+    assert len(members) == dashboard.folders("features")[1][2]
+    dashboard.search(members[0][0])
+    dashboard.sees("Labelled: 1 gene")
     dashboard.opens_run(dashboard.button("Refine this folder").click)
     inner = [size for *_, size in dashboard.folders("features")]
     dashboard.opens_run(dashboard.button("Merge back").click)
@@ -144,6 +149,7 @@ def test_a_gene_folder_merges_back_with_its_folders(dashboard, shared_run):
     assert [size for *_, size in dashboard.folders("features")][1:] == inner
     expect(dashboard.row("G2.1")).to_be_visible()
     dashboard.has_folders(1, 2, 3)
+    dashboard.sees("Labelled: 1 gene")
 
 
 def test_samples_are_left_out_and_the_rest_keep_their_colours_and_names(organized):

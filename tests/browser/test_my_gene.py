@@ -78,10 +78,14 @@ def test_one_switch_shows_the_top_markers_or_a_pasted_list(explorer, planted):
 def test_annotations_become_tracks_and_samples_group_by_a_column(explorer, planted):
     page = explorer.page
     explorer.button("Display").press("Enter")
-    expect(page.locator("#view-group")).to_be_focused()
-    for key in ("ArrowDown", "ArrowDown", "Enter"):
-        page.keyboard.press(key)
+    expect(page.locator("#view-values")).to_be_focused()
+    page.keyboard.press("Tab")
+    for option in ("subtype", "er"):
+        page.keyboard.press("ArrowDown")
+        expect(page.locator("[data-combobox-selected]")).to_have_text(option)
+    page.keyboard.press("Enter")
     expect(page.locator("#view-group")).to_have_value("er")
+    explorer.sees("Samples in order of er", "#legends")
     explorer.choose("Gene tracks", "chromosome")
     explorer.sees(re.compile(r"chromosome\s*chr1\s*chrX"), "#legends")
     page.locator("#sample-count").click()

@@ -148,7 +148,8 @@ def _sample_tracks(view: View) -> list[Track]:
     marked = chosen.marks.get("features", ()) if not _listed_genes(view) else ()
     shown = [*chosen.gene_tracks, *(gene for gene in marked if gene not in view.run.values.index)]
     known = [gene for gene in dict.fromkeys(shown) if gene in view.normalised().genes]
-    return [*map(view.track, chosen.tracks), *map(view.gene_track, known[:MOST_GENE_TRACKS])]
+    columns = dict.fromkeys(filter(None, [chosen.group_by, *chosen.tracks]))
+    return [*map(view.track, columns), *map(view.gene_track, known[:MOST_GENE_TRACKS])]
 
 
 def _folder_track(view: View) -> Track:
