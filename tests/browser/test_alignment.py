@@ -17,7 +17,7 @@ def check_alignment(dashboard, planted, columns, rows):
     screen = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
     legend = page.evaluate(
         """Object.fromEntries([...document.querySelectorAll('.legend > span')].map(
-            entry => [entry.textContent, entry.firstChild.style.background]))"""
+            entry => [entry.textContent, entry.firstElementChild.style.background]))"""
     )
     sample_names, gene_names = (
         dict(zip(*page.evaluate(f"[{axis}.tickvals, {axis}.ticktext]"), strict=True))

@@ -18,7 +18,7 @@ def leaves(dashboard):
 
 
 def test_folders_are_merged_back_singly_all_at_once_and_by_class(organized, planted):
-    dashboard, page = organized, organized.page
+    dashboard = organized
     first, before = dashboard.address["run"], leaves(dashboard)
     dashboard.tab("Compare runs")
     coherence = float(dashboard.copied_table("run-table")[1][-1])
