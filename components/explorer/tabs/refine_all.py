@@ -41,8 +41,8 @@ def layout(views: Views, address: Address) -> Component:
             href=link(run=views.workspace.lineage(address["run"])[0].id, tab="more", more="refine"),
         )
         return card(_TITLE, empty("All folders are refined at once from “All samples”.", whole))
-    refinement = view.run.refinement
-    return html.Div([refinement and _coherence_card(refinement), _form(view)], className="stack")
+    changed = _coherence_card(view.run.refinement) if view.run.refinement else None
+    return html.Div([changed, _form(view)], className="stack")
 
 
 def register(app: Dash, views: Views) -> None:
