@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from dash import Dash, Output, dcc, html
+from dash import Dash, Output, dcc, html, no_update
 from dash.development.base_component import Component
 
 from treeorg_core.analysis.evidence import SENTENCES
-from treeorg_core.analysis.stability import UNSTABLE_BELOW, stability_problem
+from treeorg_core.analysis.stability import stability_problem
 from treeorg_core.organization.settings import AXES, NOUNS, Axis
 from treeorg_core.views import cautions, genes, outcomes, tables
 from treeorg_core.views.folders import Folder
@@ -21,6 +21,7 @@ from ..views import CUT_KEYS, OPEN_KEYS, Views, most_folders, opening
 from ..widgets import aria, data, hint, sets, small_button, text_button
 
 _DEEPEST_INDENT = 3
+_HIDDEN = "A distinct group lies within this folder. Make it a folder of its own."
 
 
 def layout() -> Component:
@@ -38,6 +39,7 @@ def register(app: Dash, views: Views) -> None:
     @app.callback(
         *(Output(f"{axis}-list", "children") for axis in AXES),
         Output("stability", "children"),
+        Output("gene-folders", "open"),
         watch(app, "listed", *FOLDER_KEYS),
         prevent_initial_call=True,
     )
@@ -46,7 +48,8 @@ def register(app: Dash, views: Views) -> None:
         runs = workspace.runs(workspace.run(address["run"]).cohort_id)
         refined = [run for run in runs if run.parent_id == address["run"] and run.job.is_usable]
         lists = ([*_cuts(view, axis), *_rows(view, axis, refined[::-1])] for axis in AXES)
-        return *lists, _stability(views, address, view)
+        of_genes = bool(view.selected and not view.selected_samples)
+        return *lists, _stability(views, address, view), of_genes or no_update
 
     @on_click(app, "measure-stability")
     def measure(address: Address) -> None:
@@ -79,15 +82,16 @@ def verdict_badge(view: View, folder: Folder) -> Component:
 def _cuts(view: View, axis: Axis) -> list[Component | None]:
     k, most, noun = len(view.folders(axis)), most_folders(view, axis), f"{NOUNS[axis]} folders"
 
-    def cut(label: str, count: int, words: str) -> Component:
+    def cut(label: str, count: int, words: str, by: int = 0) -> Component:
         change = sets(True, **{CUT_KEYS[axis]: count, OPEN_KEYS[axis]: None})
+        change |= data(nudge=f"{CUT_KEYS[axis]} {by} {most}") if by else {}
         look = {"disabled": not 1 <= count <= most, "title": words, **aria(label=words)}
         return html.Button(
             label, className="cut", **change, **look, **data(focus=f"{axis} {label}")
         )
 
     count = html.B(counted(k, "folder"), id=f"{NOUNS[axis]}-count", className="grow")
-    steps = [cut("−", min(k - 1, most), f"Fewer {noun}"), cut("+", k + 1, f"More {noun}")]
+    steps = [cut("−", min(k - 1, most), f"Fewer {noun}", -1), cut("+", k + 1, f"More {noun}", 1)]
     good = {view.run.suggested_folders(axis), *filter(None, view.run.next_cuts(axis, k))} - {k}
     others = [cut(str(n), n, f"Cut into {n} {noun}") for n in sorted(good) if n <= most]
     return [
@@ -145,13 +149,13 @@ def _row(view: View, folder: Folder) -> Component:
     sizes = counted(folder.size, NOUNS[folder.axis]) + (
         f" of {counted(patients, 'patient')}" if patients else ""
     )
-    name = html.B(f"{folder.number} {folder.name}".strip(), className="grow")
+    name = html.B(f"{folder.number} {folder.name}".strip())
     gist, badge = (
         _sample_gist(view, folder) if folder.axis == "samples" else _gene_gist(view, folder)
     )
     lines: list[list[Any]] = [
         [name, html.Span(size, className="size")],
-        [html.Span(gist, className="grow"), badge],
+        [html.Span(gist, className=f"gist {folder.axis}"), badge],
     ]
     if view.stability:
         lines.append([_stability_badge(view, folder)])
@@ -168,8 +172,7 @@ def _row(view: View, folder: Folder) -> Component:
 def _sample_gist(view: View, folder: Folder) -> tuple[str, Component]:
     track, gist = view.label_track, ""
     if track and (counts := track.counts(folder.positions)).any():
-        leading = [index for index in (-counts).argsort(kind="stable")[:2] if counts[index]]
-        gist = ", ".join(f"{percent(counts[i] / counts.sum())} {track.classes[i]}" for i in leading)
+        gist = f"{percent(counts.max() / counts.sum())} {track.classes[counts.argmax()]}"
     return gist, verdict_badge(view, folder)
 
 
@@ -193,18 +196,16 @@ def _hidden_groups(view: View, folder: Folder) -> list[Component]:
         return []
     places = view.run.evidence.hidden_groups(folder.start, folder.stop)[:2]
     groups = filter(None, (view.at(("samples", *place)) for place in places))
-    return [text_button(f"Show a distinct group of {g.size:,}", **showing(view, g)) for g in groups]
+    return [
+        text_button(f"{g.size:,} stand apart", title=_HIDDEN, **showing(view, g)) for g in groups
+    ]
 
 
 def _stability_badge(view: View, folder: Folder) -> Component:
-    if (score := tables.stability(view, folder)) is None:
-        return html.Span(
-            cautions.TOO_SMALL, className="stability unjudged", title=cautions.STABILITY
-        )
-    verdict = "unstable" if score < UNSTABLE_BELOW else "stable"
-    return html.Span(
-        f"{verdict} {score:.2f}", className=f"stability {verdict}", title=cautions.STABILITY
-    )
+    score, word = tables.stability(view, folder), tables.stability_word(view, folder)
+    kind = word if word in ("stable", "unstable") else "unjudged"
+    text = word if score is None else f"{word} {score:.2f}"
+    return html.Span(text, className=f"stability {kind}", title=cautions.STABILITY)
 
 
 def _stability(views: Views, address: Address, view: View) -> list[Component]:

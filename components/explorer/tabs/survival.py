@@ -19,11 +19,13 @@ from ...views import Views
 from ...widgets import bullets, card, choice, grid, hint, number_column, p_column, text_column
 from .overview import survival_card
 
-_AGAINST = {"rest": "All other samples", "sibling": "Its sibling in the tree"}
+_AGAINST = {"rest": "All others", "sibling": "Its sibling"}
 
 
 def layout(views: Views, address: Address) -> Component:
     view = views.at(address)
+    if outcomes.survival(view).empty:
+        return survival_card(view, address)
     unit = view.cohort.roles.time_unit
     settings = [
         endpoint_choice("endpoint", view.cohort),
@@ -48,7 +50,7 @@ def layout(views: Views, address: Address) -> Component:
         ),
     ]
     right = [
-        card("Endpoint", html.Div(settings, className="pair")),
+        card("Follow-up", html.Div(settings, className="pair")),
         card(
             "Hazard ratio",
             html.Div(comparison, className="pair"),
@@ -115,7 +117,7 @@ def register(app: Dash, views: Views) -> None:
 
 
 def _cut_off_label(unit: str | None) -> str:
-    return "Cut follow-up off at" + (f" ({unit})" if unit else "")
+    return "Cut off at" + (f" ({unit})" if unit else "")
 
 
 def _medians(view: View) -> Component:
