@@ -3,8 +3,8 @@ from playwright.sync_api import expect
 
 def test_help_is_read_by_keyboard_and_both_it_and_the_page_keep_their_place(dashboard):
     page = dashboard.page
-    dashboard.button("Try the example").click()
-    expect(dashboard.button("Organize")).to_be_enabled()
+    dashboard.opens_run(dashboard.button("Try the example").click)
+    dashboard.select(2)
     address = dashboard.address
     link, manual = page.get_by_role("link", name="Help"), page.get_by_role("dialog", name="Help")
 
@@ -29,4 +29,5 @@ def test_help_is_read_by_keyboard_and_both_it_and_the_page_keep_their_place(dash
     expect(heading).to_be_in_viewport()
     expect(manual.get_by_role("heading", level=1)).not_to_be_in_viewport()
     manual.get_by_role("button", name="Close").click()
-    expect(dashboard.button("Organize")).to_be_enabled()
+    expect(manual).to_be_hidden()
+    expect(dashboard.row(2)).to_have_attribute("aria-pressed", "true")

@@ -15,7 +15,7 @@ from treeorg_core.workspace.derived_runs import start_comparison
 from treeorg_core.workspace.records import RunRecord
 
 from ...address import Address, bind, link, on_click, refresh
-from ...figures.flow import flow, shared_folders
+from ...figures.flow import flow
 from ...job_panel import live_progress
 from ...views import Views
 from ...widgets import (
@@ -33,15 +33,18 @@ from ...widgets import (
 
 _MOST_RUNS = 30
 _COLUMNS = {
-    "run": text_column("Run", "run", 4) | {"minWidth": 150},
-    "ari": number_column("Match with the label (ARI)", ".2f", minWidth=100),
-    "logrank_p": p_column("Survival (log-rank p)"),
-    "samples": number_column("Samples", minWidth=76),
-    "genes": number_column("Genes"),
-    "vi": number_column("Mismatch (VI)", ".2f", minWidth=82),
-    "coherence": number_column("Roughness (coherence)", ".3f", minWidth=96),
+    "run": text_column("Run", "run", 4) | {"minWidth": 140, "wrapText": True, "autoHeight": True},
+    "ari": number_column("Match (ARI)", ".2f", minWidth=56),
+    "logrank_p": p_column("Survival (log-rank p)") | {"minWidth": 92},
+    "samples": number_column("Samples", minWidth=68),
+    "genes": number_column("Genes", minWidth=54),
+    "vi": number_column("Mismatch (VI)", ".2f", minWidth=76),
+    "coherence": number_column("Roughness (coherence)", ".3f", minWidth=92),
 }
-_MEASURES = "A higher match is better. Lower mismatch and roughness are."
+_MEASURES = (
+    "Match and mismatch are with the label's classes. A higher match is better, and so are lower "
+    "mismatch and roughness."
+)
 
 
 def layout(views: Views, address: Address) -> Component:
@@ -79,12 +82,14 @@ def register(app: Dash, views: Views) -> None:
         table = pd.DataFrame(
             [_row(views, address, view, run) for run in done], columns=list(_COLUMNS)
         )
+        unused = {"logrank_p"} if table["logrank_p"].isna().all() else set()
+        columns = {name: column for name, column in _COLUMNS.items() if name not in unused}
         basis = f"Each run is cut into {counted(len(view.folders('samples')), 'folder')}."
         content = [
             [hint(f"{counted(len(waiting), 'run')} to go."), live_progress(waiting[-1])]
             if waiting
             else [],
-            [html.P(_in_a_sentence(table, view)), grid("run-table", table, _COLUMNS)],
+            [html.P(_in_a_sentence(table, view)), grid("run-table", table, columns)],
             [hint(f"{basis} {_MEASURES} {cautions.MANY_CUTS}"), *_refinements(every, runs)],
         ]
         return [part for parts in content for part in parts], _flow(views, address, view, done)
@@ -93,7 +98,7 @@ def register(app: Dash, views: Views) -> None:
 def _in_a_sentence(table: pd.DataFrame, view: View) -> str:
     scored = table.dropna(subset="ari").astype({"ari": float})
     if len(scored) < 2:
-        return "The button adds six ways to weight folders, and a classic clustering."
+        return "Add runs to see whether the folders depend on the method's settings."
     best, worst = scored.loc[scored["ari"].idxmax()], scored["ari"].min()
     if best["ari"] - worst < 0.05:
         return f"All these runs match {view.cohort.roles.label} about equally well."
@@ -138,17 +143,16 @@ def _row(views: Views, address: Address, view: View, run: RunRecord) -> dict[str
 def _flow(views: Views, address: Address, view: View, runs: list[RunRecord]) -> Component:
     title = "Where this run's samples go in another"
     others = {run.id: run for run in runs if run.id != address["run"]}
-    if not others:
+    if not (other := views.other_run(address)):
         return card(title, empty("Change a setting and press Organize to have a run to compare."))
-    other = others.get(address.get("versus", ""), next(iter(others.values())))
-    beside = views.at({"run": other.id, "k": str(len(view.folders()))})
+    beside = views.beside(view, other)
     k = len(beside.folders())
     titles = {run.id: run.title for run in others.values()}
     tools = [
         choice("view-versus", None, titles, other.id, w=240, **aria(label="Other run")),
         html.A("Open it", href=link(run=other.id, k=k, tab="more", more="compare")),
     ]
-    shared = shared_folders(view, beside)
+    shared = outcomes.shared_folders(view, beside)
     if len(shared) < 2:
         return card(
             title,
