@@ -14,6 +14,8 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
+from ..processes import until
+
 APP = Path(__file__).parents[2] / "app.py"
 PLOT = "document.querySelector('#heatmap .js-plotly-plot')"
 TABS = ("Overview", "Genes", "Clinical", "Survival", "More")
@@ -157,15 +159,16 @@ class Dashboard:
         """The number of the open folder that has this many samples."""
         return next(text.split()[0] for text, _, width in self.folders() if width == size)
 
-    def copied(self, button):
+    def copied(self, action):
+        """The lines that an action puts on the clipboard."""
         self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-        button.press("Enter")
-        expect(button).to_have_class(re.compile("done"))
-        return self.page.evaluate("navigator.clipboard.readText()").splitlines()
+        self.page.evaluate("navigator.clipboard.writeText('')")
+        action()
+        return until(lambda: self.page.evaluate("navigator.clipboard.readText()"), 45).splitlines()
 
     def copied_table(self, table):
         self.page.locator(f"#{table} .ag-cell").first.wait_for()
-        lines = self.copied(self.page.locator(f"[data-table={table}]"))
+        lines = self.copied(lambda: self.page.locator(f"[data-table={table}]").press("Enter"))
         return [line.split("\t") for line in lines]
 
     def settings(self):

@@ -91,7 +91,7 @@ def test_a_folder_is_named_explained_tested_and_published(organized, planted, tm
     members = set(planted.clinical.index[planted.clinical["subtype"] == "alpha"])
     table = pd.read_csv(organized.download(organized.button("Download").click), sep="\t", dtype=str)
     assert set(table["sample"].str.removeprefix("'")) == members
-    assert set(organized.copied(organized.button("Copy"))) == members
+    assert set(organized.copied(organized.button("Copy").click)) == members
 
     organized.opens_run(page.reload)
     organized.sees(f"Folder {number}: <b>x</b>", "#selection-panel h2")
