@@ -1,7 +1,8 @@
 // Tells the server what part of the heatmap is in view, and looks up the cell under the pointer.
 (() => {
   const plot = () => document.querySelector("#heatmap .js-plotly-plot");
-  const drawn = () => (plot()?._fullLayout?.yaxis2 ? plot()._fullLayout : null);
+  // The blank figure that waits for the first answer has no arrangement.
+  const drawn = () => (plot()?._fullLayout?.uirevision ? plot()._fullLayout : null);
   let reported = null;
 
   function report() {

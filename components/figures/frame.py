@@ -101,7 +101,7 @@ class Frame:
             scaleanchor=False,
             showticklabels=True,
             tickvals=[row + 0.5 for row in range(len(names))],
-            ticktext=[plain(name) for name in told_apart(names, 15 if axis == "samples" else 9)],
+            ticktext=[plain(name) for name in told_apart(names, 15 if axis == "samples" else 12)],
             tickfont={"size": 11},
             ticklabelstandoff=4,
         )
