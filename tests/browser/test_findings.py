@@ -45,14 +45,14 @@ def test_a_folder_is_named_explained_tested_and_published(organized, planted, tm
     )
     organized.give("Add a GMT file", tmp_path / "sets.gmt")
     expect(organized.column("set-table", "set")).to_have_text(["=1+1"])
-    expect(organized.column("set-table", "overlap")).to_have_text(["12"])
+    # One way in C(36, 12) = 1,251,677,700 to draw exactly these twelve genes.
+    expect(organized.column("set-table", "p")).to_have_text(["8.0 × 10⁻¹⁰"])
     page.get_by_text("Lower", exact=True).click()
     expect(organized.column("set-table", "set")).to_have_text(["other"])
     assert organized.copied_table("set-table")[1][0] == "other"
     page.get_by_text("Gene folders", exact=True).click()
     page.locator("#features-list .folder-row", has_text=re.compile(r"gene[0-8]\b")).click()
     expect(organized.column("set-table", "set")).to_have_text(["=1+1"])
-    # One way in C(36, 12) = 1,251,677,700 to draw exactly these twelve genes.
     expect(organized.column("set-table", "p")).to_have_text(["8.0 × 10⁻¹⁰"])
     organized.select(number)
 

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from math import comb
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,8 @@ from treeorg_core.views.tiles import Blocks
 from treeorg_core.views.view import Classes
 from treeorg_core.views.warnings import warnings
 
-from ..explored import benjamini_hochberg, page_parts, view_of
+from ..explored import benjamini_hochberg, given_run, page_parts, view_of
+from ..planted import planted_cohort
 
 
 def real(shared, name):
@@ -40,6 +42,18 @@ def test_genes_that_were_not_touched_are_not_markers(quarter_raised):
         assert len(table) == count
         assert abs(table["effect"][~raised].mean()) < 0.03
         assert table["log2_fold_change"][raised].mean() == pytest.approx(2, abs=0.05)
+
+
+def test_a_set_of_true_markers_is_found_in_a_large_cohort_and_in_a_small_panel(quarter_raised):
+    view, folder = quarter_raised
+    view = replace(view, gene_sets={"raised": [str(gene) for gene in range(50)]})
+    assert genes.enriched(view, folder).table["p"].item() < 1e-3
+    values, modules, subtypes = planted_cohort(genes=36, samples=60)
+    view = view_of(given_run(values, subtypes, modules), samples=3)
+    view = replace(view, gene_sets={"module": values.index[modules == 0]})
+    assert genes.enriched(view, view.folders()[0]).table["p"].item() == pytest.approx(
+        1 / comb(36, 12)
+    )
 
 
 def test_the_heatmaps_colours_say_what_the_markers_say(quarter_raised):

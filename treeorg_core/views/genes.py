@@ -10,6 +10,7 @@ from ..analysis.enrichment import Enrichment, enrichment
 from ..analysis.gene_tests import FEWEST_PATIENTS, compare_genes, seems_from_expression
 from ..analysis.markers import (
     FEWEST_TO_DESCRIBE,
+    MOST_MARKERS,
     Sums,
     clearest,
     differences,
@@ -99,7 +100,7 @@ def enriched(view: View, folder: Folder, higher: bool = True) -> Enrichment:
 
 
 def enriched_markers(view: View, table: pd.DataFrame, higher: bool) -> Enrichment:
-    names, strata = _background(view)
+    names, strata = _background(view, table)
     return enrichment(clearest(table, higher)["name"], names, view.gene_sets or {}, strata=strata)
 
 
@@ -181,17 +182,16 @@ def _programmes(view: View) -> Programmes:
     )
 
 
-@kept(1)
-def _background(view: View) -> tuple[pd.Series, Indices]:
+def _background(view: View, table: pd.DataFrame) -> tuple[pd.Series, Indices]:
     """The genes that vary, each with its kind: by spread, by level, and whether it was organized.
 
-    Those that shaped a folder are likelier to be its markers, even in noise.
+    Those that shaped a folder are likelier to be its markers, even in noise. Real markers must
+    not make a kind of their own, so kinds are large and do not go by the difference itself.
     """
-    whole, genes = _whole(view), view.normalised().genes
-    varies = whole.scatter > 1e-12
-    spread, level = (
-        pd.Series(values[varies]).rank().to_numpy() * count // (varies.sum() + 1)
-        for values, count in ((whole.scatter, _SPREADS), (whole.mean, _LEVELS))
-    )
-    kinds = (spread * _LEVELS + level) * 2 + genes[varies].isin(view.run.values.index)
-    return view.symbols()[varies], kinds.astype(np.int64)
+    table = table[table["effect"] != 0]
+    kinds, room = table["feature"].isin(view.run.values.index), len(table) // MOST_MARKERS
+    within = table["log2_fold_change"] / table["effect"]
+    for values, most in ((within, _SPREADS), (table["mean_outside"], _LEVELS)):
+        count = max(1, min(most, room))
+        kinds, room = kinds * count + values.rank() * count // (len(table) + 1), room // count
+    return table["name"], kinds.to_numpy(np.int64)
