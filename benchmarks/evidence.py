@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from panel import COHORTS, baselines, print_table
+from panel import print_table, shared
 
 import treeorg_core as tc
 from treeorg_core.analysis.evidence import Evidence, weigh_splits
@@ -179,10 +179,9 @@ REAL = (
 
 def real() -> None:
     """The verdicts of the first 20 splits, and of copies with each gene shuffled."""
-    baselines()
     rows = {}
     for name in REAL:
-        cohort = tc.read_cohort(COHORTS.parent / name / "expression.tsv.gz")
+        cohort = tc.read_cohort(shared(name) / "expression.tsv.gz")
         result = tc.organize(cohort)
         values, tree = log_values(cohort, result), result.sample_tree
         evidence = weigh_splits(values, tree)

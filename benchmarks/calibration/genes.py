@@ -144,6 +144,7 @@ def _folder_rows(cohorts: int) -> Iterator[Row]:
         view = _explored(rng, cohort, planted=members)
         held = [view.members(f).isin(NAMES[module]).sum() for f in view.folders("features")]
         programmes.append(_programmes(view)[np.argmax(held)])
-        enriched.append((tables.enriched_sets(view).query("set == 'planted'")["q"] < 0.05).any())
+        found = tables.enriched_sets(view).query("set == 'planted' and tested != 'members'")
+        enriched.append((found["q"] < 0.05).any())
     yield _share("Gene folder is a programme", "80 genes raised twofold", "planted", programmes)
     yield _share("Markers have an enriched set", "A third of it is raised", "planted", enriched)

@@ -100,7 +100,7 @@ def enriched(view: View, folder: Folder, higher: bool = True) -> Enrichment:
 
 
 def enriched_markers(view: View, table: pd.DataFrame, higher: bool) -> Enrichment:
-    names, strata = _background(view, table)
+    names, strata = _background(table)
     return enrichment(clearest(table, higher)["name"], names, view.gene_sets or {}, strata=strata)
 
 
@@ -182,14 +182,14 @@ def _programmes(view: View) -> Programmes:
     )
 
 
-def _background(view: View, table: pd.DataFrame) -> tuple[pd.Series, Indices]:
-    """The genes that vary, each with its kind: by spread, by level, and whether it was organized.
+def _background(table: pd.DataFrame) -> tuple[pd.Series, Indices]:
+    """The genes that vary, each with its kind by spread and by level.
 
-    Those that shaped a folder are likelier to be its markers, even in noise. Real markers must
-    not make a kind of their own, so kinds are large and do not go by the difference itself.
+    Those of wide spread shape the folders, and are likelier to be markers even in noise. Real
+    markers must not make a kind of their own, so kinds are large and ignore the difference itself.
     """
     table = table[table["effect"] != 0]
-    kinds, room = table["feature"].isin(view.run.values.index), len(table) // MOST_MARKERS
+    kinds, room = pd.Series(0, table.index), len(table) // MOST_MARKERS
     within = table["log2_fold_change"] / table["effect"]
     for values, most in ((within, _SPREADS), (table["mean_outside"], _LEVELS)):
         count = max(1, min(most, room))
