@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import time
 from contextlib import ExitStack
 from types import SimpleNamespace
 
@@ -85,8 +86,8 @@ def test_a_job_delivered_many_times_runs_once_and_a_busy_worker_reserves_nothing
         for run_id in [*runs, extra, cluster.run_id] * 2:
             queue.send(run_id, "long", first=False)
         with redis.Redis(port=cluster.broker.port, host="127.0.0.1") as client:
-            until(lambda: client.hlen("unacked") == 2)
-            assert not queue.is_empty("long")
+            # The eight sent here, and the server's own for the extra run.
+            until(lambda: sum(map(client.llen, client.keys("treeorg.long*"))) == 9)
         for executor in held:
             executor.resume()
         assert_undisturbed(cluster, *runs, extra)
@@ -118,6 +119,21 @@ def test_jobs_outlive_a_stopped_worker_and_a_redis_that_forgets_everything(clust
     cluster.broker = cluster.stack.enter_context(Redis(cluster.broker.port))
     assert_undisturbed(cluster, *runs)
     cluster.workers.append(cluster.start_worker())
+
+
+def test_workers_whose_jobs_end_while_redis_is_away_take_further_jobs(cluster):
+    held, runs = hold_a_job_on_each(cluster)
+    cluster.broker.kill()
+    for executor in held:
+        executor.resume()
+    assert_undisturbed(cluster, *runs)
+    # The workers must find Redis gone, and not merely restarted.
+    time.sleep(3)
+    cluster.broker = cluster.stack.enter_context(Redis(cluster.broker.port))
+    held, runs = hold_a_job_on_each(cluster)
+    for executor in held:
+        executor.resume()
+    assert_undisturbed(cluster, *runs)
 
 
 def test_a_wrong_password_is_explained_and_not_repeated(cluster):

@@ -20,8 +20,6 @@ from .worker import Worker
 log = logging.getLogger("treeorg")
 
 _TASK = "treeorg.perform"
-# Redis redelivers only after this long, so recovery cannot wait for it: the heartbeat does that.
-_VISIBILITY_SECONDS = 7 * 24 * 3600
 # With Redis, a lower number goes first.
 _FIRST, _IN_TURN = 0, 3
 
@@ -36,7 +34,9 @@ def celery_app(broker: str) -> Celery:
         broker_read_url=broker,
         broker_write_url=broker,
         broker_transport_options={
-            "visibility_timeout": _VISIBILITY_SECONDS,
+            # Lost jobs are found by their heartbeat. An acknowledgement that had to reach Redis
+            # would fail while Redis is away, and keep the worker's only slot taken for good.
+            "ack_emulation": False,
             "queue_order_strategy": "priority",
             "socket_timeout": 10,
             "socket_connect_timeout": 5,
