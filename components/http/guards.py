@@ -1,9 +1,10 @@
 """What every request passes before the dashboard sees it."""
 
 import hmac
+import mimetypes
 import re
 import socket
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 from urllib.parse import quote, urlencode
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -16,6 +17,8 @@ from treeorg_core.commands.access import AUTHORITY, Access, is_loopback
 
 _SCHEMES = ("http", "https")
 _STATIC = ("/assets/", "/_dash-component-suites/")
+# Windows' registry may give others, and a browser told `nosniff` then refuses the file.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _IP_ADDRESS = re.compile(r"[0-9.]+|\[.*\]")
 _SIGN_IN = """<!DOCTYPE html>
 <html lang="en"><title>treeorg</title><link rel="icon" href="data:,">
@@ -25,10 +28,13 @@ _SIGN_IN = """<!DOCTYPE html>
 <button>Open</button></form></body></html>"""
 
 
-def install(app: Dash, access: Access, host: str) -> None:
+def install(app: Dash, access: Access, host: str) -> "Guards":
     """Guard an app whose callbacks are all registered, and give it a health route."""
     app.server.add_url_rule("/health", "health", lambda: {"status": "ok"})
-    app.server.wsgi_app = Guards(app.server.wsgi_app, access, host, app.csp_hashes())
+    for extension, kind in _TYPES.items():
+        mimetypes.add_type(kind, extension)
+    app.server.wsgi_app = guards = Guards(app.server.wsgi_app, access, host, app.csp_hashes())
+    return guards
 
 
 class Guards:
@@ -64,6 +70,13 @@ class Guards:
             return start_response(status, headers + added, exc_info)
 
         return (answer or self._app)(environ, start)
+
+    def admit_body(self, port: int, headers: Mapping[str, str]) -> bool:
+        """Whether a POST with these headers, named like `SEC_FETCH_SITE`, would be let in."""
+        environ = {f"HTTP_{name}": value for name, value in headers.items()}
+        environ |= {"REQUEST_METHOD": "POST", "SERVER_PORT": str(port)}
+        request = Request(environ, populate_request=False, shallow=True)
+        return not (self._refuse_foreign(request) or self._ask_for_token(request))
 
     def _refuse_foreign(self, request: Request) -> Response | None:
         """Another site can aim a browser at this server, or point a name of its own at it."""

@@ -3,17 +3,18 @@
 import errno
 import socket
 import webbrowser
+from functools import partial
 from threading import Thread
 from urllib.parse import urlencode
 
 from dash import Dash
-from waitress.server import create_server
+from waitress.server import BaseWSGIServer, create_server
 
 from treeorg_core.commands.access import Access
 from treeorg_core.errors import InputError
 from treeorg_core.limits import Limits
 
-from . import guards
+from . import guards, refused_bodies
 
 _THREADS = 8
 _EVERY_ADDRESS = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -24,7 +25,7 @@ def run(
 ) -> None:
     """Serve until interrupted. `view` is the query of the address to open."""
     access = access.secured_for(host)
-    guards.install(app, access, host)
+    guard = guards.install(app, access, host)
     with _listen(host, port) as listener:
         server = create_server(
             app.server,
@@ -36,7 +37,10 @@ def run(
             clear_untrusted_proxy_headers=False,
             ident="treeorg",
         )
-        page = _page(host, listener.getsockname()[1], access.prefix)
+        port = listener.getsockname()[1]
+        assert isinstance(server, BaseWSGIServer)
+        server.channel_class = refused_bodies.channel_class(partial(guard.admit_body, port))
+        page = _page(host, port, access.prefix)
         signed = view | ({"token": access.token} if access.token else {})
         shown = signed if access.token_is_generated else view
         print(f"treeorg is ready at {_address(page, shown)}", flush=True)

@@ -1,6 +1,10 @@
 """Who gets in, against real servers on loopback."""
 
 import re
+import sys
+from contextlib import closing, suppress
+from http.client import HTTPConnection
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -127,6 +131,31 @@ def test_it_works_behind_a_proxy_that_keeps_or_strips_the_prefix_and_host(lab):
             )
     assert lab.request("/tools/treeorg", None, lab.key).headers["Location"] == "/tools/treeorg/"
     assert lab.request("/", None, lab.key | {"Host": "other.example"}).status == 403
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize("has_token", [False, True])
+@pytest.mark.parametrize("chunked", [False, True])
+def test_a_body_reaches_the_disk_only_with_the_token(lab, has_token, chunked):
+    block, blocks, spooled = bytes(2**20), 40, []
+
+    def body():
+        # More than the sockets' buffers hold, so that the server has read most of it.
+        yield from [block] * (blocks - 1)
+        folder = Path(f"/proc/{lab.process.pid}/fd")
+        for descriptor in folder.iterdir():
+            with suppress(OSError):
+                if "scratch" in str(descriptor.readlink()):
+                    spooled.append(descriptor.stat().st_size)
+        yield block
+
+    headers = {} if chunked else {"Content-Length": str(blocks * len(block))}
+    with closing(HTTPConnection("127.0.0.1", lab.port, timeout=120)) as connection:
+        connection.request(
+            "POST", "/api/uploads?name=a", body(), headers | (lab.key if has_token else {})
+        )
+        status = connection.getresponse().status
+    assert (status, any(spooled)) == ((200, True) if has_token else (401, False))
 
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "192.0.2.1", "lab.example.org"])
