@@ -81,4 +81,5 @@ def test_the_installed_command_serves_the_page_with_its_assets_and_reads_a_cohor
 
 def test_the_pins_name_no_address():
     lines = (ROOT / "constraints.txt").read_text().splitlines()
-    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines if not line.startswith("#"))
+    pin = r'[\w.-]+==[\w.]+(; [\w !="]+)?'
+    assert all(re.fullmatch(pin, line) for line in lines if not line.startswith("#"))

@@ -1,6 +1,7 @@
 import gzip
 
 import h5py
+import hdf5plugin
 import numpy as np
 import pytest
 
@@ -68,3 +69,21 @@ def test_a_file_cannot_make_the_reader_open_another(read, write):
 
     with pytest.raises(InputError, match="does not hold a whole AnnData"):
         read(h5ad(change=link))
+
+
+@pytest.mark.parametrize("plugin", [hdf5plugin.Zstd, hdf5plugin.Blosc])
+def test_files_compressed_by_a_plugin_are_read(read, plugin):
+    def compress(file):
+        del file["X"]
+        # A chunk that does not shrink would be stored without the filter.
+        file.create_dataset("X", data=X, chunks=(64, 64), maxshape=(None, None), **plugin())
+        assert file["X"].id.get_chunk_info(0).filter_mask == 0
+
+    assert_matrix(read(h5ad(change=compress)))
+
+
+def test_a_library_that_does_not_load_is_not_blamed_on_the_file(read, write, monkeypatch):
+    broken = write("raise ImportError('DLL load failed')", "site/h5py.py")
+    monkeypatch.setenv("PYTHONPATH", str(broken.parent))
+    with pytest.raises(InputError, match=r"cannot start \(DLL load failed\)"):
+        read(h5ad())

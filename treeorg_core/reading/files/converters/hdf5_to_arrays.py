@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,7 +47,10 @@ def _problem(file: h5py.File, name: str, link: object) -> str | None:
     if node.external or node.is_virtual:
         return "linked"
     settings = node.id.get_create_plist()
-    filters = (settings.get_filter(i)[0] for i in range(settings.get_nfilters()))
+    filters = [settings.get_filter(i)[0] for i in range(settings.get_nfilters())]
+    if not all(map(h5py.h5z.filter_avail, filters)):
+        # zstd, Blosc, LZ4 and others. Few files need them, and they are slow to load.
+        import_module("hdf5plugin")
     return None if all(map(h5py.h5z.filter_avail, filters)) else "filter"
 
 
