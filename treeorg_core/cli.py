@@ -5,8 +5,10 @@ import sys
 from argparse import ArgumentParser
 from collections.abc import Sequence
 from importlib.metadata import version
+from io import TextIOWrapper
 
 from .commands import convert, insert, organize, serve, worker
+from .commands.terminal import require_cpp_runtime
 from .errors import InputError
 
 _COMMANDS = (serve, organize, insert, convert, worker)
@@ -14,8 +16,13 @@ _COMMANDS = (serve, organize, insert, convert, worker)
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2 for bad input, 130 if interrupted."""
+    if isinstance(sys.stdout, TextIOWrapper):
+        # A name that the console cannot show must not fail a command that has done its work.
+        sys.stdout.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(arguments)
     try:
+        if sys.platform == "win32" and args.run is not convert.run:
+            require_cpp_runtime()
         args.run(args)
         sys.stdout.flush()
     except InputError as error:

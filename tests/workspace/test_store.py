@@ -102,12 +102,12 @@ def test_a_sweep_takes_abandoned_uploads_and_nothing_else(idle):
     assert set(idle.data.uploads.iterdir()) == {fresh, foreign}
 
 
-def test_a_deletion_cut_short_stays_deleted_and_is_finished_by_a_sweep(idle, job):
+def test_a_deletion_cut_short_stays_deleted_and_is_finished_later(idle, job):
     folder = idle.data.cohort(job.cohort_id)
     (folder / "cohort.json").rename(folder / "deleted")
     assert idle.cohorts() == []
     assert job.claim() is None
-    dispatcher.sweep(idle.data)
+    dispatcher.finish_deletions(idle.data)
     assert stored_paths(idle) == []
 
 

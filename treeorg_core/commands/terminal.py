@@ -1,5 +1,6 @@
 """What commands share: progress and notes on standard error, and running as a service."""
 
+import ctypes
 import os
 import signal
 import sys
@@ -64,6 +65,17 @@ def require_cluster() -> None:
             "--broker needs Celery and its Redis client. Install treeorg with its 'cluster' "
             'extra: in its source folder, pip install ".[cluster]".'
         )
+
+
+def require_cpp_runtime() -> None:
+    """On Windows numba needs a library that neither Windows nor Python brings."""
+    try:
+        ctypes.CDLL("msvcp140.dll")
+    except OSError:
+        raise InputError(
+            "This computer lacks Microsoft's Visual C++ runtime (MSVCP140.dll). Install it from "
+            "https://aka.ms/vs/17/release/vc_redist.x64.exe and start treeorg again."
+        ) from None
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +14,7 @@ import pandas as pd
 
 from ..cohorts.storage import save_cohort
 from ..errors import InputError
+from ..held_files import patiently
 from ..runs.plan import RefineWithin
 from ..runs.run import Run
 from ..runs.storage import RECORD, SAVED_RUN, load_run, save_run
@@ -127,9 +129,9 @@ def _move_in(draft: Path, out: Path) -> None:
         with suppress(OSError, ValueError):
             earlier = json.loads((out / SAVED_RUN / _WRITTEN).read_text(encoding="utf-8"))
         with suppress(FileNotFoundError):
-            (out / SAVED_RUN).rename(draft / "earlier")
+            patiently(partial((out / SAVED_RUN).rename, draft / "earlier"))
     for name in names:
-        (draft / name).replace(out / name)
+        patiently(partial((draft / name).replace, out / name))
     for path in out.iterdir():
         if path.name in earlier and path.name not in names and path.is_file():
             path.unlink()

@@ -23,7 +23,7 @@ from .disk import Json
 from .jobs import Request, seal
 from .kinds import COHORT_FILES, is_run, kind_of
 from .layout import DataFolder, new_id, new_job_id
-from .records import DiskFull, Unreadable
+from .records import DiskFull, InUse, Unreadable
 from .stored_cohort import StoredCohort, draft_job, with_choice
 from .stored_run import NAMES, StoredRun
 
@@ -97,7 +97,7 @@ def _opened(path: Path) -> Iterator["_Archive"]:
     try:
         with ZipFile(path) as file:
             yield _Archive(file)
-    except (Unreadable, DiskFull):
+    except (Unreadable, DiskFull, InUse):
         raise
     except FileNotFoundError as error:
         raise InputError(f"There is no file {path}, or it is not whole. Check its name.") from error

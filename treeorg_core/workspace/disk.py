@@ -5,19 +5,23 @@ import json
 import os
 import secrets
 import shutil
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from .records import DiskFull, Unreadable
+from ..held_files import patiently
+from .records import DiskFull, InUse, Unreadable
 
 FORMAT_VERSION = 2
 DELETED = "deleted"
 DISK_FULL = (
     "The disk that holds treeorg's data is full. Nothing stored was harmed. "
     "Delete cohorts or runs you no longer need, or free some space, and try again."
+)
+IN_USE = (
+    "Another program, such as a virus scanner or a backup, holds a file in treeorg's data folder, "
+    "or the folder's permissions have changed. Nothing stored was harmed. Try again in a minute."
 )
 
 Json = dict[str, Any]
@@ -51,11 +55,12 @@ def write_record(path: Path, record: Json, *, durable: bool = True) -> None:
         draft.write_bytes(record_text(record))
         if durable:
             _flush(draft)
-        _replace(draft, path)
+        # What need not last is soon written again.
+        patiently(lambda: draft.replace(path), None if durable else 0.5)
         if durable:
             _flush(path.parent)
     finally:
-        draft.unlink(missing_ok=True)
+        remove(draft)
 
 
 def flush_tree(folder: Path) -> None:
@@ -67,10 +72,12 @@ def flush_tree(folder: Path) -> None:
 def publish(folder: Path, target: Path) -> bool:
     """Rename a whole folder into place, unless another got there first."""
     try:
-        folder.rename(target)
-    except OSError:
+        patiently(lambda: folder.rename(target))
+    except OSError as error:
         if target.exists():
             return False
+        if isinstance(error, PermissionError):
+            raise InUse(IN_USE) from error
         raise
     _flush(target.parent)
     return True
@@ -79,7 +86,7 @@ def publish(folder: Path, target: Path) -> bool:
 def delete(record: Path) -> None:
     """Delete the folder that a record describes. It is gone for readers from the first step."""
     with suppress(FileNotFoundError):
-        _replace(record, record.with_name(DELETED))
+        patiently(lambda: record.replace(record.with_name(DELETED)))
     finish_deleting(record.parent)
 
 
@@ -133,20 +140,10 @@ def reporting_damage(what: str) -> Iterator[None]:
         raise damaged(what) from error
 
 
-def _replace(source: Path, target: Path) -> None:
-    # Windows refuses while another process is reading either file.
-    for _ in range(50):
-        with suppress(PermissionError):
-            source.replace(target)
-            return
-        time.sleep(0.01)
-    source.replace(target)
-
-
 def _flush(path: Path) -> None:
     if os.name == "nt" and path.is_dir():
         return
-    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    descriptor = patiently(lambda: os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR))
     try:
         os.fsync(descriptor)
     except OSError as error:

@@ -26,6 +26,10 @@ class DiskFull(InputError):
     """The data folder has no room left."""
 
 
+class InUse(InputError):
+    """Another program will not let go of a file in the data folder."""
+
+
 class Unreadable(InputError):
     """Something stored is damaged, or was written by a newer version."""
 

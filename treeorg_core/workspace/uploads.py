@@ -1,9 +1,11 @@
 """Files that have arrived and belong to no cohort yet."""
 
+import os
 import re
 import shutil
 from pathlib import Path
 from typing import Protocol
+from urllib.parse import quote
 
 from ..limits import Limits
 from . import disk
@@ -59,6 +61,11 @@ def file_in(folder: Path) -> Path:
 def safe_name(name: str) -> str:
     """The last part of a name, changed only as far as some file system demands."""
     last = _UNSAFE.sub("_", re.split(r"[/\\]", name)[-1])
+    try:
+        os.fsencode(last)
+    except UnicodeEncodeError:
+        # Escaped and not dropped, since a file's name may be all that tells its sample.
+        last = "".join(c if c.isascii() else quote(c, errors="replace") for c in last)
     last = last.encode(errors="replace")[-_LONGEST_NAME:].decode(errors="ignore").strip(" .")
     return f"_{last}" if _WINDOWS_DEVICE.match(last) else last or "upload"
 

@@ -1,5 +1,6 @@
 """The server's side of every queue: it hands out jobs, takes back lost ones, and clears up."""
 
+import gc
 import logging
 import re
 import time
@@ -24,6 +25,7 @@ log = logging.getLogger("treeorg")
 _TICK_SECONDS = 0.05
 _REVIEW_SECONDS = 0.5
 _RESEND_SECONDS = 5.0
+_DELETING_SECONDS = 5.0
 _SWEEP_SECONDS = 600.0
 _RETRY_SECONDS = 2.0
 
@@ -70,6 +72,7 @@ class Dispatcher:
         steps = [
             (self._deliver, _TICK_SECONDS),
             (self._take_back_silent, _REVIEW_SECONDS),
+            (lambda: finish_deletions(data), _DELETING_SECONDS),
             (lambda: sweep(data), _SWEEP_SECONDS),
         ]
         self._threads = [repeating(step, pause, self._stopping) for step, pause in steps]
@@ -169,9 +172,15 @@ def sweep(data: DataFolder) -> None:
             with suppress(FileNotFoundError):
                 if time.time() - (folder / name).stat().st_mtime > UPLOAD_LIFE_SECONDS:
                     disk.remove(folder / name)
+
+
+def finish_deletions(data: DataFolder) -> None:
+    """Remove what a crash left, or what Windows kept because a process still had it mapped."""
     for cohort_id in data.cohort_ids():
         for folder in [data.cohort(cohort_id), *map(data.job, data.job_ids(cohort_id))]:
             if (folder / disk.DELETED).exists():
+                # Objects that refer to each other keep their mappings until they are collected.
+                gc.collect()
                 disk.finish_deleting(folder)
 
 

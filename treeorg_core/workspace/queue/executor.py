@@ -4,6 +4,7 @@ Its worker sends orders on standard input and reads reports on standard output, 
 It exits when its input closes, which is also what happens when the worker is killed.
 """
 
+import gc
 import json
 import logging
 import os
@@ -54,6 +55,8 @@ class Executor:
             order = self._jobs.get()
             attempt = Attempt(Job(self._data, order["job"]), order["attempt"])
             self._report({"outcome": self._outcome(attempt)})
+            # Windows cannot delete a matrix for as long as the job's remains keep it mapped.
+            gc.collect()
             self._start_warm_up()
 
     def _listen(self) -> None:

@@ -19,13 +19,17 @@ from .. import disk
 from ..disk import Json
 from ..jobs import Attempt
 from ..layout import DataFolder
-from ..records import DiskFull
+from ..records import DiskFull, InUse
 
 log = logging.getLogger("treeorg")
 
 _BEAT_SECONDS = 0.25
 _CANCEL_SECONDS = 2.0
 _RESTART_SECONDS = 1.0
+_WAITING: dict[type[Exception], str] = {
+    DiskFull: "Waiting for room on the disk",
+    InUse: "Waiting for another program, such as a virus scanner, to let go of the result",
+}
 
 
 class ExecutorProcess:
@@ -137,11 +141,16 @@ class Worker:
             self._executor.kill()
         if state != "done":
             disk.remove(attempt.scratch)
-        while attempt.is_wanted():
+        for beat in count():
+            if not attempt.is_wanted():
+                break
             try:
                 with disk.reporting_full_disk():
                     return _record(attempt, outcome)
-            except DiskFull:
+            except (DiskFull, InUse) as error:
+                # Silence would be taken for a death, and the result thrown away.
+                with suppress(OSError):
+                    attempt.beat(beat, _WAITING[type(error)], 1.0)
                 if self._stopping.wait(1.0):
                     break
         return None
