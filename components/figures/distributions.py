@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from treeorg_core.cohorts.sparse_table import cut
 from treeorg_core.kernels.arrays import Floats
 from treeorg_core.views.folders import Folder
 
@@ -80,8 +81,8 @@ _BINS = 60
 
 def distribution(values: pd.DataFrame) -> Figure:
     """Drawn from up to 500 × 500 evenly spread cells, without the outermost 0.1% at each end."""
-    rows, columns = (1 + length // 500 for length in values.shape)
-    spread = values.to_numpy()[::rows, ::columns].astype(float)
+    rows, columns = (slice(None, None, 1 + length // 500) for length in values.shape)
+    spread = cut(values, rows, columns).to_numpy(float)
     spread = spread[np.isfinite(spread)]
     low, high = np.quantile(spread, [0.001, 0.999]) if spread.size else (0, 1)
     counts, edges = np.histogram(spread, _BINS, range=(low, max(high, low + 1e-6 * (1 + abs(low)))))

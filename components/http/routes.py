@@ -8,6 +8,7 @@ from typing import IO, Any
 import pandas as pd
 from flask import Blueprint, Response, request, send_file
 
+from treeorg_core.cohorts.sparse_table import cut
 from treeorg_core.errors import InputError
 from treeorg_core.export.downloads import DOWNLOADS, available
 from treeorg_core.export.tables import table_text
@@ -118,7 +119,7 @@ def _entry(name: str, table: pd.DataFrame, row: str, column: str) -> list[tuple[
     # A cohort that was read again in another way may have lost the run's ids.
     if row not in table.index or column not in table.columns:
         return []
-    value = table.at[row, column]
+    value = cut(table, *map(pd.Index.get_indexer_for, table.axes, ([row], [column]))).iat[0, 0]
     return [
         (name, "missing" if pd.isna(value) else value if isinstance(value, str) else f"{value:.7g}")
     ]

@@ -9,6 +9,7 @@ from dash import ALL, Dash, Input, State, ctx, html
 from dash.development.base_component import Component
 
 from treeorg_core.cohorts.cohort import Cohort
+from treeorg_core.cohorts.sparse_table import cut
 from treeorg_core.wording import counted
 from treeorg_core.workspace.records import CohortRecord
 from treeorg_core.workspace.store import Workspace
@@ -114,7 +115,7 @@ def register(app: Dash, workspace: Workspace) -> None:
 
 
 def _negatives(cohort: Cohort) -> Component | None:
-    top = cohort.values.iloc[:500, :500].to_numpy()
+    top = cut(cohort.values, slice(500), slice(500)).to_numpy()
     if cohort.scale == "log" or (share := (top < 0).mean()) < 0.005:
         return None
     text = f"About {share:.0%} of the values are negative, and count as 0 when logs are taken."
@@ -154,7 +155,7 @@ def _mark(value: str | None) -> int:
 
 
 def _corner(cohort: Cohort) -> Component:
-    corner = cohort.values.iloc[:6, :6]
+    corner = cut(cohort.values, slice(6), slice(6))
     head = html.Tr([html.Th(), *(html.Th(name, title=name) for name in corner.columns)])
     rows = [
         html.Tr(

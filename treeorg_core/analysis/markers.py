@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..cohorts.blocks import parts
 from ..cohorts.cohort import Cohort
-from ..cohorts.normalised import Normalised
+from ..cohorts.normalised import Normalised, is_detected
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
 from ..organization.result import Organization
@@ -74,17 +74,15 @@ class Sums:
     def of(genes: Normalised, columns: Indices, origin: Floats | None = None) -> "Sums":
         columns = np.sort(columns)
         found, count, total, squares, detected = np.zeros((5, len(genes.genes)))
-        for rows, block in genes.blocks(columns):
+        for rows, cells, block in genes.walk(columns):
             missing = np.isnan(block)
-            found[rows] = (
-                np.nan_to_num(np.fmin.reduce(block, axis=1)) if origin is None else origin[rows]
-            )
-            block -= found[rows, None]
+            found[rows] = np.nan_to_num(cells.row_least(block)) if origin is None else origin[rows]
+            block -= cells.of_rows(found[rows])
             block[missing] = 0
-            count[rows] = len(columns) - missing.sum(axis=1)
-            total[rows], squares[rows] = block.sum(axis=1), np.einsum("ij,ij->i", block, block)
+            count[rows] = len(columns) - (cells.row_sums(missing) if missing.any() else 0)
+            total[rows], squares[rows] = cells.row_sums(block), cells.row_squares(block)
             if genes.zeros_are_common:
-                detected[rows] = genes.detected(rows, columns).sum(axis=1)
+                detected[rows] = cells.row_sums(is_detected(cells.values))
         return Sums(found, count, total, squares, detected)
 
     def without(self, part: "Sums") -> "Sums":

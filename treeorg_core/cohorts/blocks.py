@@ -7,12 +7,12 @@ import pandas as pd
 
 from ..kernels.arrays import Indices
 
-_BLOCK_CELLS = 250_000
+BLOCK_CELLS = 250_000
 
 
 def parts(length: int, width: int) -> Iterator[slice]:
     """Slices of one axis of `length`, each a block that fits the cache when `width` wide."""
-    step = max(1, _BLOCK_CELLS // max(width, 1))
+    step = max(1, BLOCK_CELLS // max(width, 1))
     return (slice(start, start + step) for start in range(0, length, step))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..kernels.arrays import Floats, Indices
+from ..kernels.arrays import Indices
 from ..wording import listed
 from .columns import category_text
 from .depth import Depths, Reference, measure_depths
@@ -19,6 +19,8 @@ from .role_warnings import RoleWarning, role_warnings
 from .roles import complete_roles, follow_up, role_notes
 from .scale import SCALE_NOTES, guess_scale
 from .selection import Mask, kept_genes, kept_samples
+from .sparse import ALL, Values, taken
+from .sparse_table import cut, held
 
 SYMBOL = "symbol"
 """The column of `Cohort.gene_annotations` that holds gene symbols, where they are known."""
@@ -32,6 +34,9 @@ class Cohort:
     columns. `notes` say what the reader guessed or left out. Once a gene list has narrowed raw
     counts, `library_sizes` keeps each sample's size as measured on all genes, and `reference`
     what it was measured against (None for totals).
+
+    The values of a sparse file stay sparse until a program asks `values` for more than its ids
+    and shape.
     """
 
     values: pd.DataFrame
@@ -55,12 +60,9 @@ class Cohort:
         genes, samples = self.values.shape
         return f"<Cohort of {genes} genes by {samples} samples, {self.scale}>"
 
-    def matrix(self) -> Floats:
-        """The values as an array, copied only if they are not plain numbers."""
-        array: Floats = self.values.to_numpy()
-        if array.dtype.kind not in "fiu":
-            array = self.values.to_numpy(np.float64, na_value=np.nan)
-        return array
+    def matrix(self) -> Values:
+        """The values as they are held: an array, or sparse."""
+        return held(self.values)
 
     def labels(self) -> pd.Series | None:
         """Each sample's known class as text (NaN if missing), or None without a label column."""
@@ -128,7 +130,7 @@ class Cohort:
 
     def narrowed(self, rows: Indices, columns: Indices | None = None) -> "Cohort":
         """The cohort on some rows and columns. Counts keep the library sizes of all genes."""
-        values = self.values.iloc[rows] if columns is None else self.values.iloc[rows, columns]
+        values = cut(self.values, rows, ALL if columns is None else columns)
         measured = self.library_sizes is not None or len(rows) < len(self.values)
         if not (measured and (depths := self.depths(columns))):
             return replace(self, values=values)
@@ -180,7 +182,7 @@ class Cohort:
         """A guessed scale is guessed again without columns that may have been no samples."""
         if samples.all() or self.values.empty or not self.reading.scale_guessed:
             return self
-        scale = guess_scale(self.values.to_numpy()[:, samples])
+        scale = guess_scale(taken(self.matrix(), ALL, np.flatnonzero(samples)))
         return self if scale == self.scale else replace(self, scale=scale)
 
     def _renoted(self, changed: "Cohort", added: list[str], quality: Quality | None) -> "Cohort":

@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats, Indices
 from .blocks import parts
+from .cells import walk
+from .sparse import Values, dense
+from .sparse_table import held
 
 DepthScaling = Literal["ratios", "totals"]
 
@@ -43,7 +46,7 @@ class Reference:
     def sizes(self, values: pd.DataFrame) -> Floats:
         """The library size of any samples, even one. NaN where too few of the genes have values."""
         rows = values.index.map(str).get_indexer(self.genes)
-        return self.sizes_from(values.to_numpy()[rows[rows >= 0]], np.flatnonzero(rows >= 0))
+        return self.sizes_from(dense(held(values), rows[rows >= 0]), np.flatnonzero(rows >= 0))
 
     def sizes_from(self, counts: Floats, genes: Indices) -> Floats:
         """As `sizes`, where row i of `counts` is gene number `genes[i]` of the reference.
@@ -85,14 +88,14 @@ class Depths:
         return scaling_factors(self.sizes, self.typical)
 
 
-def measure_depths(raw: Floats, symbols: pd.Series, columns: Indices) -> Depths:
+def measure_depths(raw: Values, symbols: pd.Series, columns: Indices) -> Depths:
     """The depths of the samples numbered `columns`. `symbols` has an entry for each row."""
     totals = total_counts(raw)[columns]
     counted = columns[totals > 0]
     rows = _common_genes(raw, counted)
     if rows is None:
         return Depths(totals, None)
-    counts = raw[np.ix_(rows, counted)]
+    counts = dense(raw, rows, counted)
     steady, shares = _steady_genes(counts, totals[totals > 0])
     ids = symbols.iloc[rows]
     reference = Reference(tuple(map(str, ids.index)), tuple(map(str, ids)), shares, steady)
@@ -101,11 +104,11 @@ def measure_depths(raw: Floats, symbols: pd.Series, columns: Indices) -> Depths:
     return Depths(np.where(sizes > 0, sizes, totals), reference)
 
 
-def total_counts(raw: Floats) -> Floats:
+def total_counts(raw: Values) -> Floats:
     totals = np.zeros(raw.shape[1])
-    for part in parts(*raw.shape):
-        block = raw[part]
-        totals += block.sum(axis=0, dtype=np.float64, where=(block > 0) & (block < np.inf))
+    for _, cells in walk(raw):
+        block = cells.values
+        totals += cells.column_sums(np.where((block > 0) & (block < np.inf), block, 0))
     return _rounded(totals)
 
 
@@ -140,14 +143,13 @@ def depth_note(scaling: DepthScaling, library_size: float) -> str:
     )
 
 
-def _common_genes(raw: Floats, columns: Indices) -> Indices | None:
+def _common_genes(raw: Values, columns: Indices) -> Indices | None:
     """The rows that nearly all samples detect, or None if the counts are too sparse for ratios."""
     detecting, sums = np.zeros(len(raw), np.int64), np.zeros(len(raw))
-    for part in parts(*raw.shape):
-        block = raw[part] if len(columns) == raw.shape[1] else raw[part].take(columns, axis=1)
-        detected = (block > 0) & (block < np.inf)
-        detecting[part] = np.count_nonzero(detected, axis=1)
-        sums[part] = block.sum(axis=1, dtype=np.float64, where=detected)
+    for part, cells in walk(raw, columns=columns):
+        detected = (cells.values > 0) & (cells.values < np.inf)
+        detecting[part] = cells.row_sums(detected)
+        sums[part] = cells.row_sums(np.where(detected, cells.values, 0))
     needed = max(int(_COMMON * len(columns)), min(len(columns), 2), 1)
     rows = np.flatnonzero(detecting >= needed)
     usually_detected = detecting.sum() / max(len(columns), 1)

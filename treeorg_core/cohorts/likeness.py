@@ -64,9 +64,9 @@ def _points(view: Normalised, order: Indices, judges: Indices) -> Floats | None:
     genes = genes[np.argsort(-spreads[genes], kind="stable")[:most]]
     if len(genes) < _FEWEST_GENES:
         return None
-    points = np.empty((len(order), len(genes)), np.float32)
+    points, chosen = np.empty((len(order), len(genes)), np.float32), view.of_genes(genes)
     for part in parts(len(order), len(genes)):
-        block = view.values(genes, order[part]).T
+        block = chosen.values(columns=order[part]).T
         block = np.where(np.isnan(block), means[genes], block)
         # Brought to size first, so that no square overflows.
         block /= np.maximum(np.abs(block).max(axis=1, keepdims=True), 1e-300)

@@ -16,7 +16,9 @@ from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
 from ..wording import listed
 from .blocks import parts, some_of
+from .cells import Cells, group_offsets, walk
 from .options import Scale
+from .sparse import Values, dense
 
 if TYPE_CHECKING:
     from .cohort import Cohort
@@ -40,7 +42,7 @@ class Normalised:
     """Whether a mean says too little without the share of samples that detect the gene."""
     floor: float
     """Linear values below this, zeros among them, count as this. 0 on the other scales."""
-    _raw: Floats
+    _raw: Values
     _columns: Indices
     _factors: Floats | None
     _batches: Indices | None = None
@@ -58,7 +60,7 @@ class Normalised:
         if (columns < 0).any():
             raise InputError(f"The cohort has no sample {listed(chosen[columns < 0])}.")
         raw, depths = cohort.matrix(), cohort.depths(columns)
-        seen = raw[np.ix_(some_of(genes, _LOOKED_AT), columns[some_of(chosen, _LOOKED_AT)])]
+        seen = dense(raw, some_of(genes, _LOOKED_AT), columns[some_of(chosen, _LOOKED_AT)])
         seen = seen[np.isfinite(seen)]
         # Among log ratios and z-scores, 0 is no absence.
         has_bottom = cohort.scale != "log" or not (seen < 0).any()
@@ -84,14 +86,8 @@ class Normalised:
 
     def values(self, rows: Positions = _ALL, columns: Positions = _ALL) -> Floats:
         """A new float64 array, with NaN where a value is missing."""
-        block = self._as_read(rows, columns).astype(np.float64, copy=False)
-        block[np.isinf(block)] = np.nan
-        if self.scale != "log":
-            np.maximum(block, self.floor, out=block)
-            if self._factors is not None:
-                block *= self._factors[columns]
-                block += 1
-            np.log2(block, out=block)
+        factors = None if self._factors is None else self._factors[columns]
+        block = self._logged(self._as_read(rows, columns).astype(np.float64, copy=False), factors)
         if self._batches is not None and self._batch_offsets is not None:
             block -= self._batch_offsets[rows][:, self._batches[columns]]
         return block
@@ -103,30 +99,60 @@ class Normalised:
             matrix[part] = self.values(rows[part], columns)
         return matrix
 
+    def of_genes(self, rows: Indices) -> Self:
+        """A view of a few genes, from which any samples are quick to take."""
+        offsets = self._batch_offsets
+        return replace(
+            self,
+            genes=self.genes[rows],
+            _raw=self._as_read(rows, _ALL),
+            _columns=np.arange(len(self._columns)),
+            _batch_offsets=None if offsets is None else offsets[rows],
+        )
+
     def centred_within(self, batches: Indices) -> Self:
         """With each gene's mean the same in every batch. `batches` count from 0."""
-        member = (batches[:, None] == np.arange(batches.max() + 1)).astype(float)
-        offsets = np.empty((len(self.genes), member.shape[1]))
-        for rows, block in self.blocks():
-            sums, counts = np.nan_to_num(block) @ member, ~np.isnan(block) @ member
-            overall = sums.sum(axis=1) / np.maximum(counts.sum(axis=1), 1)
-            offsets[rows] = sums / np.maximum(counts, 1) - overall[:, None]
+        offsets = np.empty((len(self.genes), batches.max() + 1))
+        for rows, cells, block in replace(self, _batches=batches, _batch_offsets=None).walk():
+            offsets[rows] = group_offsets(cells, block)
         return replace(self, _batches=batches, _batch_offsets=offsets)
 
     def detected(self, rows: Positions = _ALL, columns: Positions = _ALL) -> NDArray[np.bool_]:
         """Where there is any count. A missing value is not detected."""
-        block = self._as_read(rows, columns)
-        return (block > 0) & (block < np.inf)
+        return is_detected(self._as_read(rows, columns))
 
     def blocks(self, columns: Positions = _ALL) -> Iterator[tuple[slice, Floats]]:
         """Every gene once, a few rows at a time: the rows, and their `values`."""
         for rows in parts(len(self.genes), len(self._columns[columns])):
             yield rows, self.values(rows, columns)
 
+    def walk(self, columns: Positions = _ALL) -> Iterator[tuple[slice, Cells, Floats]]:
+        """As `blocks`, for sums: the rows, their cells as read, and those cells' `values`."""
+        factors = None if self._factors is None else self._factors[columns]
+        batches = None if self._batches is None else self._batches[columns]
+        for rows, cells in walk(self._raw, columns=self._columns[columns], groups=batches):
+            own = None if factors is None else cells.of_columns(factors)
+            block = self._logged(cells.values.astype(np.float64), own)
+            if batches is not None and self._batch_offsets is not None:
+                block -= cells.of_groups(self._batch_offsets[rows, : batches.max() + 1])
+            yield rows, cells, block
+
     def _as_read(self, rows: Positions, columns: Positions) -> Floats:
-        if isinstance(rows, slice):
-            return self._raw[rows].take(self._columns[columns], axis=1)
-        return self._raw[np.ix_(rows, self._columns[columns])]
+        return dense(self._raw, rows, self._columns[columns])
+
+    def _logged(self, block: Floats, factors: Floats | None) -> Floats:
+        block[np.isinf(block)] = np.nan
+        if self.scale != "log":
+            np.maximum(block, self.floor, out=block)
+            if factors is not None:
+                block *= factors
+                block += 1
+            np.log2(block, out=block)
+        return block
+
+
+def is_detected(as_read: Floats) -> NDArray[np.bool_]:
+    return (as_read > 0) & (as_read < np.inf)
 
 
 def _floor(seen: Floats) -> float:

@@ -12,9 +12,12 @@ from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
 from ..wording import counted
 from .blocks import parts
+from .cells import Cells, DenseCells, stored_blocks, walk
 from .cohort import Cohort
 from .depth import DepthScaling, Reference, depth_note, scaling_factors, total_counts
 from .options import Preset
+from .sparse import Sparse, Values, dense
+from .sparse_table import cut, held
 
 _LARGEST_VALUE = 1e15
 # Among fewer genes, a sample's mean and spread are signal rather than technique.
@@ -67,7 +70,7 @@ class Preparation:
         factors = None
         if self.library_size is not None:
             factors = scaling_factors(self._sizes(values, library_sizes), self.library_size)
-        kept = values.reindex(list(self.genes))
+        kept = cut(values, np.flatnonzero(values.index.isin(self.genes))).reindex(list(self.genes))
         z = _on_log_scale(kept.to_numpy(np.float64, copy=True), factors, self.log, self.pseudocount)
         z = _scaled(z, self.centres, self.spreads)
         if self.standardise_samples:
@@ -78,7 +81,7 @@ class Preparation:
     def _sizes(self, values: pd.DataFrame, known: pd.Series | None) -> Floats:
         if known is not None:
             return np.asarray(known.reindex(values.columns), np.float64)
-        totals = total_counts(values.to_numpy())
+        totals = total_counts(held(values))
         sizes = self.reference.sizes(values) if self.reference else totals
         return np.where(sizes > 0, sizes, totals)
 
@@ -122,7 +125,7 @@ class Prepared:
 class LogSteps:
     """Some samples of a cohort on a log scale: the steps of a preparation that precede centring."""
 
-    values: Floats
+    values: Values
     columns: Indices
     factors: Floats | None
     library_size: float | None
@@ -133,11 +136,11 @@ class LogSteps:
 
     @classmethod
     def of(cls, cohort: Cohort, rows: Indices, columns: Indices, preset: Preset) -> Self:
-        raw, log = cohort.values.to_numpy(), cohort.scale != "log"
+        raw, log = cohort.matrix(), cohort.scale != "log"
         depths = cohort.depths(columns)
         factors = depths.factors if depths else None
         floored = log and preset == "robust"
-        blocks = (raw[part] for part in parts(*raw.shape) if log)
+        blocks = stored_blocks(raw) if log else ()
         return cls(
             values=raw,
             columns=columns,
@@ -149,12 +152,18 @@ class LogSteps:
             negative_values=sum(int(np.count_nonzero((b < 0) & (b > -np.inf))) for b in blocks),
         )
 
-    def blocks(self, rows: Indices) -> Iterator[tuple[slice, Floats]]:
-        for part in parts(len(rows), len(self.columns)):
-            block = (
-                self.values[rows[part]].take(self.columns, axis=1).astype(np.float64, copy=False)
-            )
-            yield part, _on_log_scale(block, self.factors, self.log, self.pseudocount)
+    def walk(
+        self, rows: Indices | None = None, groups: Indices | None = None
+    ) -> Iterator[tuple[slice, Cells, Floats]]:
+        """A few rows at a time: their place, their cells as read, and those cells logged."""
+        for part, cells in walk(self.values, rows, self.columns, groups):
+            factors = None if self.factors is None else cells.of_columns(self.factors)
+            block = cells.values.astype(np.float64)
+            yield part, cells, _on_log_scale(block, factors, self.log, self.pseudocount)
+
+    def block(self, rows: Indices) -> Floats:
+        block = dense(self.values, rows, self.columns).astype(np.float64, copy=False)
+        return _on_log_scale(block, self.factors, self.log, self.pseudocount)
 
     def record(self) -> dict[str, Any]:
         """The fields of a Preparation that these steps settle."""
@@ -177,7 +186,7 @@ def prepare_matrix(
 ) -> Prepared:
     """Prepare the rows and columns in the given order, which also settles ties between genes."""
     values, notes = cohort.values, list[str]()
-    rows, columns = order[0], _usable_samples(values.to_numpy(), order[1], values.columns, notes)
+    rows, columns = order[0], _usable_samples(cohort.matrix(), order[1], values.columns, notes)
     source = LogSteps.of(cohort, rows, columns, preset)
     notes += source.notes()
 
@@ -188,10 +197,15 @@ def prepare_matrix(
     if missing := int((len(columns) - observed[kept]).sum()):
         notes.append(f"Filled {counted(missing, 'missing value')} with the mean of the gene.")
 
-    if preset == "robust":
-        spreads = np.ones(len(rows))
     z = np.empty((len(rows), len(columns)), np.float32)
-    for part, block in source.blocks(rows):
+    for part in parts(*z.shape):
+        block = source.block(rows[part])
+        if isinstance(source.values, Sparse):
+            # Summed as an array's are, so that not even the last digit tells the two apart.
+            cells = DenseCells(block, np.zeros(0, np.int64))
+            centres[part], spreads[part], _ = _statistics(cells, block.copy(), len(columns))
+        if preset == "robust":
+            spreads[part] = 1
         z[part] = _scaled(block, centres[part], spreads[part])
     standardise = preset == "robust" and len(rows) >= _MIN_GENES_TO_STANDARDISE
     offsets: Floats = np.zeros(len(rows))
@@ -239,10 +253,10 @@ def _scaling_words(preset: Preset, standardise: bool) -> tuple[str, str]:
     return "standardised value", note
 
 
-def _usable_samples(raw: Floats, columns: Indices, ids: pd.Index, notes: list[str]) -> Indices:
+def _usable_samples(raw: Values, columns: Indices, ids: pd.Index, notes: list[str]) -> Indices:
     seen = np.zeros(raw.shape[1], bool)
-    for part in parts(*raw.shape):
-        seen |= np.isfinite(raw[part]).any(axis=0)
+    for _, cells in walk(raw):
+        seen |= cells.column_sums(np.isfinite(cells.values)) > 0
         if seen.all():
             break
     if not seen.all():
@@ -255,13 +269,13 @@ def _usable_samples(raw: Floats, columns: Indices, ids: pd.Index, notes: list[st
     return columns[seen[columns]]
 
 
-def _noise_floor(raw: Floats, rows: Indices, columns: Indices, factors: Floats | None) -> float:
+def _noise_floor(raw: Values, rows: Indices, columns: Indices, factors: Floats | None) -> float:
     """The lower quartile of detected values, or 1 if that is more.
 
     Added before the logarithm, it keeps the noise of faint genes from passing for variation.
     """
     some_rows, some_columns = (slice(None, None, len(axis) // 1000 + 1) for axis in (rows, columns))
-    values = raw[np.ix_(rows[some_rows], columns[some_columns])]
+    values = dense(raw, rows[some_rows], columns[some_columns])
     finite = np.isfinite(values)
     detected = finite & (values > max(values.min(initial=np.inf, where=finite), 0))
     if not detected.any():
@@ -283,22 +297,29 @@ def _gene_statistics(source: LogSteps, rows: Indices) -> tuple[Floats, Floats, I
     """Each gene's mean, standard deviation (0 if it is constant) and number of values."""
     centres, spreads = np.empty(len(rows)), np.empty(len(rows))
     observed = np.empty(len(rows), np.int64)
-    for part, block in source.blocks(rows):
-        missing = np.isnan(block)
-        block[missing] = 0
-        if (largest := max(block.max(), -block.min())) > _LARGEST_VALUE:
-            raise InputError(
-                f"The matrix holds a value of size {largest:.3g}, too large to be on a log scale. "
-                "Set the scale to linear, or remove the value."
-            )
-        observed[part] = block.shape[1] - np.count_nonzero(missing, axis=1)
-        counts = np.maximum(observed[part], 1)
-        centres[part] = block.sum(axis=1) / counts
-        block -= centres[part, None]
-        block[missing] = 0
-        spreads[part] = np.sqrt(np.einsum("ij,ij->i", block, block) / counts)
+    for part, cells, block in source.walk(rows):
+        centres[part], spreads[part], observed[part] = _statistics(
+            cells, block, len(source.columns)
+        )
     spreads[spreads <= 1e-12 * np.abs(centres)] = 0
     return centres, spreads, observed
+
+
+def _statistics(cells: Cells, block: Floats, samples: int) -> tuple[Floats, Floats, Floats]:
+    """As `_gene_statistics`, for one block, which is used up."""
+    missing = np.isnan(block)
+    block[missing] = 0
+    if (largest := max(block.max(), -block.min())) > _LARGEST_VALUE:
+        raise InputError(
+            f"The matrix holds a value of size {largest:.3g}, too large to be on a log scale. "
+            "Set the scale to linear, or remove the value."
+        )
+    observed = samples - cells.row_sums(missing)
+    counts = np.maximum(observed, 1)
+    centres = cells.row_sums(block) / counts
+    block -= cells.of_rows(centres)
+    block[missing] = 0
+    return centres, np.sqrt(cells.row_squares(block) / counts), observed
 
 
 def _most_variable(
@@ -319,7 +340,9 @@ def _most_variable(
     if varying > limit:
         notes.append(f"Kept the {limit:,} most variable of {varying:,} genes.")
     # Missing values add nothing to the variance, so a gene seen twice cannot rank high.
-    ranking = np.argsort(-(spreads**2) * observed, kind="stable")
+    # Without the last digits, genes that tie do so in whatever order they were summed.
+    digits, powers = np.frexp(spreads**2 * observed)
+    ranking = np.argsort(-np.ldexp(digits.round(10), powers), kind="stable")
     return np.sort(ranking[: min(limit, varying)])
 
 

@@ -10,10 +10,12 @@ import pandas as pd
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
 from .blocks import parts, some_of
+from .cells import walk
 from .faults import Finding, failures, findings, sound_samples
 from .likeness import nearest_samples
 from .normalised import Normalised
 from .options import Scale
+from .sparse import Values, dense
 
 if TYPE_CHECKING:
     from .cohort import Cohort
@@ -78,18 +80,19 @@ def measure_quality(cohort: "Cohort", columns: Indices, known: Quality | None) -
 def _own_numbers(cohort: "Cohort", columns: Indices) -> pd.DataFrame:
     """What can be said of a sample without the others."""
     raw, logged = cohort.matrix(), cohort.scale == "log"
-    totals = np.zeros(raw.shape[1])
-    measured, detected = np.zeros((2, raw.shape[1]), np.int64)
-    for part in parts(*raw.shape):
-        block = raw[part]
+    totals, missing, detected = np.zeros((3, raw.shape[1]))
+    for _, cells in walk(raw):
+        block = cells.values
         finite = np.isfinite(block)
         present = finite & (block != 0 if logged else block > 0)
-        measured += finite.sum(axis=0)
-        detected += present.sum(axis=0)
-        totals += np.where(present, block, 0).sum(axis=0, dtype=np.float64)
+        if not finite.all():
+            missing += cells.column_sums(~finite)
+        detected += cells.column_sums(present)
+        totals += cells.column_sums(np.where(present, block, 0))
+    measured = len(raw) - missing
     numbers = {
         "depth": np.full(len(totals), np.nan) if logged else totals,
-        "detected": detected,
+        "detected": detected.astype(np.int64),
         "missing": 1 - measured / (len(raw) or np.nan),
         "magnitude": _magnitudes(raw, cohort.values.index, 0.5 if logged else 0.9),
         "mean": totals / np.where(measured > 0, measured, np.nan),
@@ -97,12 +100,12 @@ def _own_numbers(cohort: "Cohort", columns: Indices) -> pd.DataFrame:
     return pd.DataFrame(numbers, cohort.values.columns).iloc[columns]
 
 
-def _magnitudes(raw: Floats, genes: pd.Index, quantile: float) -> Floats:
+def _magnitudes(raw: Values, genes: pd.Index, quantile: float) -> Floats:
     """A quantile of the size of each column's values that are neither 0 nor missing."""
     rows = np.sort(some_of(genes, max(_GENES_AT_ANY_SIZE, _MOST_CELLS // raw.shape[1])))
-    magnitudes = np.full(raw.shape[1], np.nan)
+    some, magnitudes = dense(raw, rows), np.full(raw.shape[1], np.nan)
     for part in parts(raw.shape[1], len(rows)) if len(rows) else ():
-        sizes = np.abs(raw[rows, part].T, dtype=np.float64, order="C")
+        sizes = np.abs(some[:, part].T, dtype=np.float64, order="C")
         sizes[(sizes == 0) | np.isinf(sizes)] = np.nan
         sizes.sort(axis=1)
         ranks = (quantile * np.count_nonzero(sizes > 0, axis=1)).astype(int)

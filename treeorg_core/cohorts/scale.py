@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .cells import stored_blocks, unstored_zeros
 from .options import Quantity
 from .options import Scale as Scale
+from .sparse import Values
 
 ABOVE_ANY_LOG = 50
 """No logarithm of an expression value comes near this: log2 of 10^15 is 50."""
@@ -16,7 +18,6 @@ SCALE_NOTES = {
     "counts": "The values look like raw counts.",
     "linear": "The values look like intensities or normalised counts, not yet logged.",
 }
-_BLOCK_CELLS = 500_000
 _FEWEST_TO_JUDGE = 30
 
 
@@ -25,10 +26,11 @@ def scale_of(quantity: Quantity) -> Scale:
     return "linear" if quantity == "intensity" else "log" if quantity == "ct" else quantity
 
 
-def guess_scale(values: NDArray[Any]) -> Scale:
+def guess_scale(values: Values) -> Scale:
     """Guess from all finite values, whatever their order. "log" means "use as they are"."""
-    total = negative = small = large = 0
-    lowest, whole = np.inf, True
+    total = small = unstored_zeros(values)
+    negative = large = 0
+    lowest, whole = 0.0 if total else np.inf, True
     for block in _finite_blocks(values):
         total += block.size
         negative += int(np.count_nonzero(block < 0))
@@ -47,7 +49,7 @@ def guess_scale(values: NDArray[Any]) -> Scale:
     return "linear" if large > 0.001 * total or (large and sparse) else "log"
 
 
-def _is_mostly_whole(values: NDArray[Any], lowest: float) -> bool:
+def _is_mostly_whole(values: Values, lowest: float) -> bool:
     """Whether these are counts of which some were shared out among genes, as Salmon's are.
 
     Rounding makes large values whole, and a tenth of those with one decimal, so small ones decide.
@@ -64,7 +66,7 @@ def _is_mostly_whole(values: NDArray[Any], lowest: float) -> bool:
     return False
 
 
-def _has_floor(values: NDArray[Any], lowest: float, total: int) -> bool:
+def _has_floor(values: Values, lowest: float, total: int) -> bool:
     """Whether values pile up at or just above a positive minimum, as thresholded intensities do."""
     if lowest <= 1:
         return False
@@ -77,10 +79,8 @@ def _has_floor(values: NDArray[Any], lowest: float, total: int) -> bool:
     return bool(piles[top] > max(3, 0.02 * total, 2 * piles[top + 1]))
 
 
-def _finite_blocks(values: NDArray[Any]) -> Iterator[NDArray[Any]]:
-    flat = values.ravel(order="K")
-    for start in range(0, flat.size, _BLOCK_CELLS):
-        block = flat[start : start + _BLOCK_CELLS]
+def _finite_blocks(values: Values) -> Iterator[NDArray[Any]]:
+    for block in stored_blocks(values):
         block = block if block.dtype.kind == "f" else block.astype(float)
         finite = np.isfinite(block)
         yield block if finite.all() else block[finite]

@@ -8,23 +8,29 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..kernels.arrays import Floats
 from .cohort import Cohort
 from .depth import Reference
 from .options import Reading, Roles
 from .quality import Quality
+from .sparse import Sparse, Values, check_parts, dense
+from .sparse_table import table_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_SPARSE_FILES = {part: f"sparse_{part}.npy" for part in ("data", "indices", "indptr")}
+VALUE_FILES = ("values.npy", *_SPARSE_FILES.values())
 
 
 def save_cohort(cohort: Cohort, folder: Path) -> None:
     """Write the cohort into `folder`, which is made if need be."""
     folder.mkdir(parents=True, exist_ok=True)
-    np.save(folder / "values.npy", cohort.values.to_numpy(), allow_pickle=False)
+    storage = _save_values(cohort.matrix(), folder)
     cohort.clinical.to_parquet(folder / "clinical.parquet", index=False)
     cohort.gene_annotations.to_parquet(folder / "genes.parquet", index=False)
     sizes = cohort.library_sizes
     description = {
         "format_version": FORMAT_VERSION,
+        "storage": storage,
         "genes": cohort.values.index.tolist(),
         "samples": cohort.values.columns.tolist(),
         "axis_names": [axis.name for axis in cohort.values.axes],
@@ -47,10 +53,10 @@ def load_cohort(folder: Path) -> Cohort:
     gene_axis, sample_axis = description["axis_names"]
     genes = pd.Index(description["genes"], name=gene_axis)
     samples = pd.Index(description["samples"], name=sample_axis)
-    matrix = np.asarray(np.load(folder / "values.npy", mmap_mode="r", allow_pickle=False))
+    matrix = _load_values(folder, description.get("storage"), (len(genes), len(samples)))
     sizes, reference = description["library_sizes"], description.get("reference")
     cohort = Cohort(
-        values=pd.DataFrame(matrix, genes, samples, copy=False),
+        values=table_of(matrix, genes, samples),
         clinical=_load_table(folder / "clinical.parquet", samples),
         gene_annotations=_load_table(folder / "genes.parquet", genes),
         notes=description["notes"],
@@ -63,6 +69,28 @@ def load_cohort(folder: Path) -> Cohort:
     if quality := description.get("quality"):
         cohort.remember(Quality.from_json(quality, samples, cohort.scale))
     return cohort
+
+
+def _save_values(values: Values, folder: Path) -> str:
+    if not isinstance(values, Sparse) or values.background:
+        np.save(folder / "values.npy", dense(values), allow_pickle=False)
+        return "dense"
+    for part, name in _SPARSE_FILES.items():
+        np.save(folder / name, getattr(values.array, part), allow_pickle=False)
+    return "csr"
+
+
+def _load_values(folder: Path, storage: str | None, shape: tuple[int, int]) -> Values:
+    def mapped(name: str) -> Floats:
+        return np.asarray(np.load(folder / name, mmap_mode="r", allow_pickle=False))
+
+    if storage != "csr":
+        return mapped("values.npy")
+    from scipy.sparse import csr_array
+
+    array = csr_array(tuple(map(mapped, _SPARSE_FILES.values())), shape=shape)
+    check_parts(array)
+    return Sparse(array)
 
 
 def _load_table(path: Path, index: pd.Index) -> pd.DataFrame:

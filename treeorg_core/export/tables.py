@@ -9,6 +9,9 @@ from typing import TextIO
 import numpy as np
 import pandas as pd
 
+from ..cohorts.blocks import parts
+from ..cohorts.sparse import dense
+from ..cohorts.sparse_table import held
 from ..reading.spreadsheet_text import protect
 
 _NEEDS_QUOTES = re.compile(r'[\t\r\n"]')
@@ -27,7 +30,9 @@ def table_text(table: pd.DataFrame) -> str:
 def write_matrix(values: pd.DataFrame, stream: TextIO) -> None:
     """Write genes by samples, each value in the fewest digits that give it back exactly."""
     stream.write(tab_line(["gene", *values.columns]) + "\n")
-    for gene, row in zip(values.index, values.to_numpy(), strict=True):
+    matrix = held(values)
+    rows = (row for part in parts(*matrix.shape) for row in dense(matrix, part))
+    for gene, row in zip(values.index, rows, strict=True):
         numbers = "\t".join(map(str, row.tolist() if row.dtype == np.float64 else row))
         cells = f"{numbers}\n".replace("nan", "NA").replace(".0\t", "\t").replace(".0\n", "\n")
         stream.write(f"{_cell(gene)}\t{cells}")

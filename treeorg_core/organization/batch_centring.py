@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
+from ..cohorts.cells import Cells, group_offsets, rebuilt
 from ..cohorts.cohort import Cohort
 from ..cohorts.columns import SMALLEST_BATCH, batches_of, find_column
 from ..cohorts.options import Preset
 from ..cohorts.preparation import LogSteps
+from ..cohorts.sparse_table import held, table_of
+from ..kernels.arrays import Floats
 from ..wording import counted, quoted
 from .canonical import canonical_order
 from .inputs import as_table
@@ -28,11 +30,10 @@ def centre_within_batches(
     column = find_column(column, cohort.clinical.columns)
     batches, pooled = batches_of(cohort.clinical[column])
     steps = _log_steps(cohort, preset)
-    batch_of, order = batches[steps.columns], steps.columns
-    values = np.empty(cohort.values.shape, np.float32)
-    for rows, logged in steps.blocks(np.arange(len(values))):
-        block = pd.DataFrame(logged.T)
-        values[rows, order] = (block - block.groupby(batch_of).transform("mean") + block.mean()).T
+    back = np.argsort(steps.columns)
+    factors = None if steps.factors is None else steps.factors[back]
+    blocks = replace(steps, columns=steps.columns[back], factors=factors).walk(groups=batches)
+    values = rebuilt(steps.values, ((rows, c, _centred(c, logged)) for rows, c, logged in blocks))
     note = f"Centred each gene within each of the {batches.max() + 1} batches of {quoted(column)}."
     if pooled:
         note += (
@@ -41,12 +42,19 @@ def centre_within_batches(
         )
     return replace(
         cohort,
-        values=pd.DataFrame(values, *cohort.values.axes, copy=False),
+        values=table_of(values, *cohort.values.axes),
         scale="log",
         library_sizes=None,
         reference=None,
         notes=[*cohort.notes, *steps.notes(), note],
     )
+
+
+def _centred(cells: Cells, logged: Floats) -> Floats:
+    # Double precision has room to add up single-precision numbers alike in any order.
+    with np.errstate(over="ignore"):
+        offsets = group_offsets(cells, logged.astype(np.float32))
+    return np.asarray(logged - cells.of_groups(offsets))
 
 
 def on_record(result: Organization, cohort: Cohort, centred: Cohort) -> Organization:
@@ -61,5 +69,5 @@ def on_record(result: Organization, cohort: Cohort, centred: Cohort) -> Organiza
 
 def _log_steps(cohort: Cohort, preset: Preset) -> LogSteps:
     table = as_table(cohort)
-    order = canonical_order(table.to_numpy(), table.index, table.columns)
+    order = canonical_order(held(table), table.index, table.columns)
     return LogSteps.of(replace(cohort, values=table), *order, preset)

@@ -11,6 +11,7 @@ from ..cohorts.cohort import Cohort
 from ..cohorts.normalised import Normalised
 from ..cohorts.preparation import Prepared, prepare_matrix
 from ..cohorts.scale import guess_scale
+from ..cohorts.sparse_table import SparseTable, held
 from ..errors import InputError
 from ..transforms.averaging import checked_matrix
 from ..transforms.haar import coherence
@@ -40,6 +41,8 @@ def as_table(data: Data) -> pd.DataFrame:
         if ids.has_duplicates:
             twice = ids[ids.duplicated()][0]
             raise InputError(f"The {noun} {twice!r} appears twice. Give each {noun} its own id.")
+    if isinstance(table, SparseTable):
+        return table
     dtypes = set(table.dtypes)
     real = np.float32 if dtypes == {np.dtype(np.float32)} else np.float64
     try:
@@ -59,9 +62,10 @@ def prepared_input(data: Data, table: pd.DataFrame, settings: Settings, prepare:
     """The matrix to organize, in an order that does not depend on the input's."""
     n_genes, n_samples = table.shape
     check_size(settings, min(n_genes, settings.genes) if prepare else n_genes, n_samples)
-    values = table.to_numpy()
+    values = held(table)
     rows, columns = canonical_order(values, table.index, table.columns)
     if not prepare:
+        values = table.to_numpy()
         if np.abs(checked_matrix(values)).max() > 1e15:
             raise InputError("The matrix holds values above 1e15. Scale it, or let it be prepared.")
         z = values[np.ix_(rows, columns)].astype(np.float32)

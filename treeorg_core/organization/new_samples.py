@@ -11,6 +11,8 @@ from ..cohorts.cohort import Cohort
 from ..cohorts.depth import total_counts
 from ..cohorts.preparation import Preparation, Prepared
 from ..cohorts.scale import guess_scale
+from ..cohorts.sparse import dense
+from ..cohorts.sparse_table import held, table_of
 from ..errors import InputError
 from ..kernels.arrays import Indices
 from ..transforms.averaging import checked_matrix
@@ -62,9 +64,9 @@ def scaled_like(
     seems_other = not other_platform and steps is not None and steps.log == (whole.scale == "log")
     if not other_platform and not (seems_other and may_rescale):
         sizes, depth_notes = _library_sizes(whole, steps)
-        cohort = replace(
-            whole, values=whole.values.iloc[shared.in_cohort, measured], library_sizes=sizes
-        )
+        ids = whole.values.index[shared.in_cohort], whole.values.columns[measured]
+        as_read = table_of(dense(whole.matrix(), shared.in_cohort, measured), *ids)
+        cohort = replace(whole, values=as_read, library_sizes=sizes)
         values, notes = _replayed(cohort, result, rows)
         notes += depth_notes
         off_scale = _off_scale(cohort, result, rows)
@@ -95,7 +97,7 @@ def as_cohort(data: Data) -> Cohort:
         table = twice.iloc[:, :1].set_axis(data.columns, axis=1)
     else:
         table = as_table(data)
-    return Cohort(values=table, scale=guess_scale(table.to_numpy()))
+    return Cohort(values=table, scale=guess_scale(held(table)))
 
 
 def symbols_of(result: Organization, symbols: Mapping[str, str] | None) -> pd.Series:
@@ -121,7 +123,7 @@ def _library_sizes(cohort: Cohort, steps: Preparation | None) -> tuple[pd.Series
     if proxy:
         sizes = own * steps.reference.sizes_from(proxy.shares[rows, None], genes)[0]
     else:
-        sizes = steps.reference.sizes_from(raw[rows], genes)
+        sizes = steps.reference.sizes_from(dense(raw, rows), genes)
     notes = []
     if unmeasured := int(np.isnan(sizes).sum()):
         notes.append(
@@ -146,7 +148,7 @@ def _measured_enough(
 ) -> tuple[Indices, list[str]]:
     """Filled with the genes' means, a nearly empty sample would pass for an average one."""
     needed = fewest_shared(len(result.values))
-    enough = np.isfinite(cohort.matrix()[rows]).sum(axis=0) >= needed
+    enough = np.isfinite(dense(cohort.matrix(), rows)).sum(axis=0) >= needed
     if not enough.any():
         raise InputError(
             f"No new sample has values for {needed:,} of the run's genes. Check the matrix for "

@@ -10,6 +10,8 @@ import pandas as pd
 from ..cohorts.cohort import SYMBOL
 from ..cohorts.columns import name_key
 from ..cohorts.options import Collapse
+from ..cohorts.sparse import dense, with_rows
+from ..kernels.arrays import Floats
 from ..wording import counted, listed
 from .files.header import distinct_names
 from .files.intake import Intake
@@ -103,6 +105,13 @@ def tidy_symbol(cell: str) -> str:
     return "" if symbol.lower() in MISSING else symbol
 
 
+def _merged(rows: Floats, how: Collapse) -> Floats:
+    block = pd.DataFrame(rows)
+    if how == "highest":
+        return np.asarray(rows[block.mean(axis=1).fillna(-np.inf).argmax()])
+    return np.asarray(block.mean() if how == "mean" else block.sum(min_count=1))
+
+
 def _collapsed(matrix: Matrix, damaged: set[str], how: Collapse, intake: Intake) -> Matrix:
     groups: dict[str | int, list[int]] = defaultdict(list)
     for row, gene in enumerate(matrix.rows.ids):
@@ -110,12 +119,8 @@ def _collapsed(matrix: Matrix, damaged: set[str], how: Collapse, intake: Intake)
         groups[row if unknown else gene].append(row)
     merged = matrix.take_rows([rows[0] for rows in groups.values()])
     repeated = {i: rows for i, rows in enumerate(groups.values()) if len(rows) > 1}
-    for position, rows in repeated.items():
-        block = pd.DataFrame(matrix.values[rows])
-        if how == "highest":
-            merged.values[position] = block.iloc[block.mean(axis=1).fillna(-np.inf).argmax()]
-        else:
-            merged.values[position] = block.mean() if how == "mean" else block.sum(min_count=1)
+    merges = (_merged(dense(matrix.values, rows), how) for rows in repeated.values())
+    merged = replace(merged, values=with_rows(merged.values, list(repeated), merges))
     if repeated:
         intake.note(
             f"Merged the rows of {counted(len(repeated), 'repeated gene')} by taking "

@@ -1,25 +1,23 @@
 """Count what a matrix lacks."""
 
-from collections.abc import Iterator
 from itertools import compress
 
 import numpy as np
 
+from ..cohorts.cells import stored_blocks, walk
 from ..errors import InputError
 from ..wording import counted, listed
 from .files.intake import Intake
 from .matrices.matrix import Matrix
 
-_BLOCK_CELLS = 1_000_000
-
 
 def drop_infinities(matrix: Matrix, intake: Intake) -> None:
     """Turn infinite values, such as the logarithm of 0, into missing ones, in place."""
     count = 0
-    for rows in row_blocks(matrix):
-        infinite = np.isinf(matrix.values[rows])
+    for block in stored_blocks(matrix.values):
+        infinite = np.isinf(block)
         if infinite.any():
-            matrix.values[rows][infinite] = np.nan
+            block[infinite] = np.nan
             count += int(infinite.sum())
     if count:
         intake.note(f"{counted(count, 'infinite value')} read as missing.")
@@ -28,12 +26,12 @@ def drop_infinities(matrix: Matrix, intake: Intake) -> None:
 def count_missing(matrix: Matrix, intake: Intake) -> int:
     """The number of missing values, with notes on genes and samples that have no others."""
     genes, samples = matrix.values.shape
-    by_gene, by_sample = np.zeros(genes, np.int64), np.zeros(samples, np.int64)
-    for rows in row_blocks(matrix):
-        gaps = np.isnan(matrix.values[rows])
+    by_gene, by_sample = np.zeros(genes), np.zeros(samples)
+    for rows, cells in walk(matrix.values):
+        gaps = np.isnan(cells.values)
         if gaps.any():
-            by_gene[rows] = gaps.sum(axis=1)
-            by_sample += gaps.sum(axis=0)
+            by_gene[rows] = cells.row_sums(gaps)
+            by_sample += cells.column_sums(gaps)
     missing = int(by_gene.sum())
     if missing == genes * samples:
         raise InputError(f"Every value in {matrix.name} is missing. Export the matrix again.")
@@ -46,9 +44,3 @@ def count_missing(matrix: Matrix, intake: Intake) -> int:
         if names := list(compress(ids, empty)):
             intake.note(f"No values at all for {counted(len(names), noun)}: {listed(names)}.")
     return missing
-
-
-def row_blocks(matrix: Matrix) -> Iterator[slice]:
-    genes, samples = matrix.values.shape
-    step = max(1, _BLOCK_CELLS // samples)
-    return (slice(start, start + step) for start in range(0, genes, step))

@@ -1,16 +1,18 @@
 """Settle what a matrix's numbers are, and make zeros and directions mean what they usually do."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..cohorts.cells import stored_blocks, walk
 from ..cohorts.options import Quantity
 from ..cohorts.scale import ABOVE_ANY_LOG, SCALE_NOTES, guess_scale
+from ..cohorts.sparse import Values, dense
 from ..wording import counted
 from .files.intake import Intake
 from .matrices.matrix import Matrix
-from .missing import row_blocks
 
 _STATED_NOTES = {
     "counts": "The values are raw counts, by the file's format or column names.",
@@ -24,8 +26,8 @@ _NO_CT = 999  # Fluidigm's code for a reaction that never amplified.
 _WHOLE_GENOME = 5000
 
 
-def settle_quantity(matrix: Matrix, intake: Intake) -> tuple[Quantity, bool]:
-    """What the numbers are, and whether that is a guess from them alone. Changes them in place."""
+def settle_quantity(matrix: Matrix, intake: Intake) -> tuple[Matrix, Quantity, bool]:
+    """The matrix, changed in place, what its numbers are, and whether they alone suggest that."""
     quantity, guessed = intake.options.scale, False
     if quantity is None:
         quantity = _recognised(matrix, intake)
@@ -35,17 +37,22 @@ def settle_quantity(matrix: Matrix, intake: Intake) -> tuple[Quantity, bool]:
             intake.note(SCALE_NOTES[quantity])
         if quantity == "linear":
             _warn_of_uneven_totals(matrix, intake)
+    if quantity in ("intensity", "ct"):
+        # Zeros become missing, so each takes room.
+        intake.limits.check("cells", matrix.values.size, f"{matrix.name}, with its zeros,")
+        matrix = replace(matrix, values=dense(matrix.values))
     if quantity == "intensity":
         _as_missing(matrix, 0, "zero", "an intensity of 0 means not detected", intake)
     if quantity == "ct":
         _as_missing(matrix, 0, "zero", "no reaction has a Ct of 0", intake, if_positive=True)
         _as_missing(matrix, _NO_CT, "value", "a Ct of 999 means no amplification", intake)
-        np.negative(matrix.values, out=matrix.values)
+        for block in stored_blocks(matrix.values):
+            np.negative(block, out=block)
         intake.note(
             "The values are Ct values, which fall as expression rises. They were read as −Ct, "
             "so that high means more."
         )
-    return quantity, guessed
+    return matrix, quantity, guessed
 
 
 def _recognised(matrix: Matrix, intake: Intake) -> Quantity | None:
@@ -85,9 +92,9 @@ def _recognised(matrix: Matrix, intake: Intake) -> Quantity | None:
     return stated
 
 
-def _glimpse(values: NDArray[Any]) -> NDArray[Any]:
+def _glimpse(values: Values) -> NDArray[Any]:
     """The finite values of evenly spaced genes."""
-    some = values[:: 1 + values.size // _GLIMPSE_CELLS]
+    some = dense(values, slice(None, None, 1 + values.size // _GLIMPSE_CELLS))
     finite: NDArray[Any] = some[np.isfinite(some)]
     return finite
 
@@ -99,9 +106,9 @@ def _as_missing(
     if if_positive and (_glimpse(matrix.values) < 0).any():
         return
     count = 0
-    for rows in row_blocks(matrix):
-        coded = matrix.values[rows] == code
-        matrix.values[rows][coded] = np.nan
+    for block in stored_blocks(matrix.values):
+        coded = block == code
+        block[coded] = np.nan
         count += int(coded.sum())
     if count:
         intake.note(f"{counted(count, noun)} read as missing: {why}.")
@@ -112,7 +119,7 @@ def _warn_of_uneven_totals(matrix: Matrix, intake: Intake) -> None:
     seen = _glimpse(matrix.values)
     if len(matrix.values) < _WHOLE_GENOME or seen.min() < 0 or (seen == 0).mean() < 0.05:
         return
-    totals = sum(np.nansum(matrix.values[rows], axis=0) for rows in row_blocks(matrix))
+    totals = sum(cells.column_sums(np.nan_to_num(cells.values)) for _, cells in walk(matrix.values))
     low, high = np.quantile(totals, [0.1, 0.9])
     if high > 2 * low > 0:
         intake.note(

@@ -25,6 +25,7 @@ from ..cohorts.options import (
 )
 from ..cohorts.roles import guess_roles
 from ..cohorts.scale import scale_of
+from ..cohorts.sparse_table import table_of
 from ..errors import InputError
 from ..limits import Limits
 from ..progress import Progress, silent
@@ -141,7 +142,7 @@ def _read(matrices: list[Path], tables: list[Path], maps: list[Path], intake: In
     across = matrix.columns if matrix.orientation == "samples-in-rows" else matrix.rows
     others = (*across.annotations, *matrix.unread)
     drop_infinities(matrix, intake)
-    quantity, guessed = settle_quantity(matrix, intake)
+    matrix, quantity, guessed = settle_quantity(matrix, intake)
     symbols = read_gene_map(maps[0], matrix.rows.ids, intake) if maps else {}
     matrix = name_genes(matrix, symbols, intake)
     missing = count_missing(matrix, intake)
@@ -152,7 +153,7 @@ def _read(matrices: list[Path], tables: list[Path], maps: list[Path], intake: In
         intake.note(f"Clinical rows that are not in the matrix were skipped: {listed(extra, 3)}.")
     genes = pd.Index(matrix.rows.ids, dtype=object, name="gene")
     cohort = Cohort(
-        values=pd.DataFrame(matrix.values, genes, matrix.columns.ids, copy=False),
+        values=table_of(matrix.values, genes, matrix.columns.ids),
         clinical=joined.table,
         gene_annotations=_gene_annotations(matrix, genes, intake),
         scale=scale_of(quantity),

@@ -1,5 +1,6 @@
 """A run as one file that opens on another machine: a zip, described in docs/storage.md."""
 
+import copy
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from typing import IO
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from ..cohorts.cohort import Cohort
+from ..cohorts.sparse_table import table_of
 from ..cohorts.storage import load_cohort
 from ..errors import InputError
 from ..limits import Limits
@@ -88,7 +90,9 @@ def exported_cohort(path: Path) -> Cohort:
     with _opened(path) as archive, TemporaryDirectory(prefix="treeorg-") as scratch:
         archive.unpack("cohort", COHORT_FILES, Path(scratch, "cohort"))
         cohort = load_cohort(Path(scratch, "cohort"))
-        cohort = replace(cohort, values=cohort.values.copy())
+        cohort = replace(
+            cohort, values=table_of(copy.deepcopy(cohort.matrix()), *cohort.values.axes)
+        )
         return with_choice(cohort, archive.manifest["cohort"]["choice"])
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..analysis.stability import FILE as STABILITY
+from ..cohorts.storage import VALUE_FILES
 from ..runs.storage import INSERTION, RUN_FILES
 from .records import Unreadable
 
@@ -22,7 +23,7 @@ class Kind:
     needs_kernels: bool = True
 
 
-COHORT_FILES: tuple[str, ...] = ("cohort.json", "values.npy", "clinical.parquet", "genes.parquet")
+COHORT_FILES: tuple[str, ...] = ("cohort.json", *VALUE_FILES, "clinical.parquet", "genes.parquet")
 _RUN, _QUICK_RUN = (Kind("runs:make_run", lane, RUN_FILES) for lane in reversed(LANES))
 
 # The names are stored, and so can never change.

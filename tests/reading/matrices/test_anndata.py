@@ -46,9 +46,12 @@ def test_files_of_early_anndata_versions_are_read(read):
     assert list(cohort.labels()) == ["y", "x", "y"]
 
 
-def test_a_huge_declared_shape_is_refused_by_the_limit(read):
-    content = h5ad("csr_matrix", lambda file: file["X"].attrs.update(shape=(10**6, 10**6)))
-    with pytest.raises(InputError, match="limit of 500,000,000 cells"):
+@pytest.mark.parametrize(
+    ("length", "cause"), [(10**6, "damaged"), (10**8, "limit of 10,000,000 lines")]
+)
+def test_a_huge_declared_shape_is_refused(read, length, cause):
+    content = h5ad("csr_matrix", lambda file: file["X"].attrs.update(shape=(length, length)))
+    with pytest.raises(InputError, match=cause):
         read(content)
 
 

@@ -1,44 +1,37 @@
-"""Matrices that a file stores as arrays, dense or sparse. A sparse one is made dense only here."""
+"""Matrices that a file stores as arrays, dense or sparse."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...cohorts.sparse import Sparse, Values, check_parts
 from ..files.intake import Intake
 from .matrix import ROUNDING_NOTE, value_type
 
-if TYPE_CHECKING:
-    from scipy.sparse import sparray
 
-
-def check_shape(shape: list[int], name: str, intake: Intake) -> None:
-    intake.limits.check("cells", shape[0] * shape[1], name)
+def check_size(shape: list[int], stored: int, name: str, intake: Intake) -> None:
+    """Of a sparse matrix, only the cells that are stored count."""
+    intake.limits.check("cells", stored, name)
     intake.limits.check("lines", max(shape), name)
 
 
-def load_array(stem: Path, about: dict[str, Any], intake: Intake) -> NDArray[Any]:
+def load_array(stem: Path, about: dict[str, Any], intake: Intake) -> Values:
     """What a converter wrote beside `stem`. Raises ValueError if the parts do not fit together."""
     parts = {part: np.fromfile(f"{stem}.{part}", kind) for part, kind in about["parts"].items()}
     if about["storage"] == "dense":
-        return _held(parts["data"], parts["data"].size, intake).reshape(about["shape"])
+        return as_held(parts["data"], parts["data"].size, intake).reshape(about["shape"])
     from scipy import sparse
 
     build = sparse.csc_array if about["storage"] == "csc" else sparse.csr_array
     matrix = build((parts["data"], parts["indices"], parts["indptr"]), shape=tuple(about["shape"]))
-    matrix.check_format(full_check=True)
-    if (np.diff(matrix.indptr) < 0).any():
-        raise ValueError("the rows or columns overlap")
-    return densified(matrix, intake)
+    check_parts(matrix)
+    matrix.data = as_held(matrix.data, about["shape"][0] * about["shape"][1], intake)
+    return Sparse.of(matrix)
 
 
-def densified(matrix: "sparray", intake: Intake) -> NDArray[Any]:
-    matrix.data = _held(matrix.data, matrix.shape[0] * matrix.shape[1], intake)
-    return np.asarray(matrix.toarray())
-
-
-def _held(numbers: NDArray[Any], cells: int, intake: Intake) -> NDArray[Any]:
+def as_held(numbers: NDArray[Any], cells: int, intake: Intake) -> NDArray[Any]:
     """The numbers in the type that a matrix of so many cells is held in."""
     kind = np.float32 if numbers.dtype == np.float32 else value_type(cells)
     if kind is np.float32 and numbers.dtype != np.float32:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...cohorts.options import AmbiguousInput
+from ...cohorts.sparse import by_rows, joined, stored_count, taken
 from ...errors import InputError
 from ...wording import counted, listed, quoted
 from ..files.header import distinct_names
@@ -38,7 +39,7 @@ def assemble(paths: list[Path], known_share: KnownShare, intake: Intake) -> Matr
     matrix = without_controls(moved(matrix, intake), intake)
     _check_samples(matrix, intake)
     _warn_of_odd_samples([s for s in matrix.columns.ids if s not in intake.options.as_data], intake)
-    return matrix
+    return replace(matrix, values=by_rows(matrix.values))
 
 
 def _from_archive(sources: list[Source], known_share: KnownShare, intake: Intake) -> Matrix:
@@ -91,7 +92,7 @@ def _from_files(
             matrix = as_sample(matrix, measure, sample_name(source))
         elif matrix.values.shape[1] > 1:
             matrix = _genes_by_samples(matrix, known_share, intake)
-        cells += matrix.values.size
+        cells += stored_count(matrix.values)
         intake.limits.check("cells", cells, f"The matrix, with {source.name},")
         parts.append(_in_order_of(parts[0], matrix) if parts else matrix)
     return _side_by_side(parts, sources, intake) if len(parts) > 1 else parts[0]
@@ -101,7 +102,7 @@ def _without_summaries(matrix: Matrix, intake: Intake) -> Matrix:
     """Drop the rows that sum up others, and those with neither a name nor a value."""
     ids = matrix.rows.ids
     summaries = [i for i, name in enumerate(ids) if SUMMARY_ROW.fullmatch(name)]
-    blank = [i for i, name in enumerate(ids) if not name and np.isnan(matrix.values[i]).all()]
+    blank = [i for i, name in enumerate(ids) if not name and np.isnan(matrix.row(i)).all()]
     if summaries:
         intake.note(f"Left out summary rows: {listed(ids[i] for i in summaries)}.")
     return matrix.without_rows(summaries + blank)
@@ -141,7 +142,9 @@ def _in_order_of(first: Matrix, matrix: Matrix) -> Matrix:
             f"{first.name} and {matrix.name} do not list the same genes: only one of them has "
             f"{listed(odd, 3)}. Give complete files that were made with the same annotation."
         )
-    return replace(matrix, values=matrix.values[[positions[g] for g in wanted]], rows=first.rows)
+    return replace(
+        matrix, values=taken(matrix.values, [positions[g] for g in wanted]), rows=first.rows
+    )
 
 
 def _side_by_side(parts: list[Matrix], sources: list[Source], intake: Intake) -> Matrix:
@@ -169,7 +172,7 @@ def _side_by_side(parts: list[Matrix], sources: list[Source], intake: Intake) ->
     return replace(
         parts[0],
         name="the files given",
-        values=np.concatenate([part.values for part in parts], axis=1, dtype=kind),
+        values=joined([part.values for part in parts], 1, kind),
         columns=Margin(samples, annotations | ({"run": runs} if by_run else {})),
         stated=parts[0].stated if len({part.stated for part in parts}) == 1 else None,
     )

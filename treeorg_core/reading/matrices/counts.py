@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from ...cohorts.sparse import dense
 from ...wording import quoted
 from ..files.intake import Intake
 from ..files.source import Source
@@ -120,7 +121,7 @@ def likely_measure(matrix: Matrix) -> str:
     measures = matrix.columns.ids
     if measures != _STRANDS:
         return (_MEASURES.get(matrix.format) or levels_among(measures) or measures)[0]
-    either, forward, reverse = matrix.values.clip(0, 1e18).sum(axis=0)
+    either, forward, reverse = dense(matrix.values).clip(0, 1e18).sum(axis=0)
     if max(forward, reverse) > 0.85 * max(forward + reverse, either):
         return "forward" if forward > reverse else "reverse"
     return "unstranded"
@@ -134,7 +135,7 @@ def as_sample(matrix: Matrix, measure: str, name: str) -> Matrix:
     several = len(measures) > 1
     return replace(
         matrix,
-        values=matrix.values[:, [measures.index(measure)]],
+        values=dense(matrix.values, columns=[measures.index(measure)]),
         columns=replace(matrix.columns.take([measures.index(measure)]), ids=[name]),
         stated=stated_by(measure) if several else matrix.stated,
         sheets=tuple(measures) if several else (),

@@ -11,7 +11,7 @@ from ..files.parquet import parquet_table
 from ..files.source import Source
 from ..files.table import Table, text_table
 from ..files.workbook import Sheet, no_such_sheet, open_sheets
-from .arrays import check_shape, load_array
+from .arrays import check_size, load_array
 from .counts import is_counts, read_counts
 from .gct import is_gct, read_gct
 from .geo import is_geo, read_geo
@@ -91,7 +91,7 @@ def _read_workbook(source: Source, wanted: str | None, intake: Intake) -> Matrix
 def _read_sheet(sheet: Sheet, wanted: str | None, intake: Intake) -> Matrix:
     if sheet.array is None:
         return _read_table(sheet.table(intake), wanted, intake)
-    check_shape(sheet.array["shape"], sheet.title, intake)
+    check_size(sheet.array["shape"], sheet.cells, sheet.title, intake)
     rows, columns = sheet.array["rows"], sheet.array["columns"]
     if [len(rows), len(columns)] != sheet.array["shape"]:
         raise InputError(f"{sheet.title} lacks the names of its rows or columns. Set dimnames().")

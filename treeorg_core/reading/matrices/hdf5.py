@@ -6,7 +6,7 @@ from ..files.intake import Intake
 from ..files.isolation import convert
 from ..files.source import Source
 from ..files.workbook import no_such_sheet
-from .arrays import check_shape, load_array
+from .arrays import check_size, load_array
 from .matrix import MOST_EXACT_CELLS, ROUNDING_NOTE, Margin, Matrix
 from .tenx import one_feature_type
 
@@ -40,7 +40,7 @@ def read_hdf5(source: Source, wanted: str | None, intake: Intake) -> Matrix:
         )
     if "shape" not in found:
         raise no_such_sheet(found["layer"], found["layers"], source.name)
-    check_shape(found["shape"], source.name, intake)
+    check_size(found["shape"], found["stored"], source.name, intake)
     if others := [name for name in found["layers"] if name != found["layer"]]:
         intake.note(f"The values are {quoted(found['layer'])}. The file also has {listed(others)}.")
     if found["rounded"]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...cohorts.columns import name_key
 from ...cohorts.options import AmbiguousInput
+from ...cohorts.sparse import dense
 from ...errors import InputError
 from ...wording import counted, listed, quoted
 from ..files.header import distinct_names
@@ -191,7 +192,7 @@ def _named_rows(rows: Matrix, sample: str, intake: Intake) -> Matrix:
     """Without empty wells, and without the controls that are run beside the samples."""
     samples = rows.rows.annotations[sample]
     blank = [i for i, gene in enumerate(rows.rows.ids) if not (gene and samples[i])]
-    if measured := int(np.isfinite(rows.values[blank]).sum()):
+    if measured := int(np.isfinite(dense(rows.values, blank)).sum()):
         intake.note(f"Left out {counted(measured, 'value')} without a gene or a sample.")
     if len(blank) == len(samples):
         raise InputError(f"No row of {rows.name} names both a gene and a sample. Add the names.")
@@ -222,7 +223,7 @@ def _sample_columns(
 def _one_for_each_pair(
     rows: Matrix, pairs: NDArray[np.intp], by: list[str], intake: Intake
 ) -> pd.Series:
-    values = pd.Series(rows.values[:, 0], pairs)
+    values = pd.Series(dense(rows.values)[:, 0], pairs)
     if values.index.is_unique:
         return values
     groups = values.groupby(level=0)

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...cohorts.options import Decimal, Orientation
+from ...cohorts.sparse import Values, dense, taken
+from ...kernels.arrays import Floats
 from .measures import Stated
 
 MOST_EXACT_CELLS = 20_000_000
@@ -42,7 +43,7 @@ class Matrix:
 
     name: str
     format: str
-    values: NDArray[Any]
+    values: Values
     rows: Margin
     columns: Margin
     corner: str = ""
@@ -59,8 +60,12 @@ class Matrix:
     def transposed(self) -> Self:
         return replace(self, values=self.values.T, rows=self.columns, columns=self.rows)
 
+    def row(self, position: int) -> Floats:
+        values: Floats = dense(self.values, [position])[0]
+        return values
+
     def take_rows(self, positions: list[int]) -> Self:
-        return replace(self, values=self.values[positions], rows=self.rows.take(positions))
+        return replace(self, values=taken(self.values, positions), rows=self.rows.take(positions))
 
     def without_rows(self, positions: list[int]) -> Self:
         if not positions:

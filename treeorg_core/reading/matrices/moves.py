@@ -6,6 +6,7 @@ import numpy as np
 
 from ...cohorts.columns import value_text
 from ...cohorts.options import ReadOptions
+from ...cohorts.sparse import joined
 from ...errors import InputError
 from ...wording import listed, quoted
 from ..files.intake import Intake
@@ -70,7 +71,7 @@ def _moved_rows(matrix: Matrix, data: tuple[str, ...], text: tuple[str, ...]) ->
     blanks = {name: cells + [""] * len(added) for name, cells in matrix.rows.annotations.items()}
     return replace(
         matrix,
-        values=np.vstack([matrix.values, *rows], dtype=matrix.values.dtype),
+        values=joined([matrix.values, np.vstack(rows)], 0, matrix.values.dtype),
         rows=Margin([*matrix.rows.ids, *added], blanks),
         columns=Margin(matrix.columns.ids, annotations),
     )
@@ -80,7 +81,7 @@ def rows_as_annotations(matrix: Matrix, rows: list[int]) -> Matrix:
     """The matrix with these rows describing its columns."""
     cells = {
         matrix.rows.ids[i]: [
-            "" if np.isnan(x) else value_text(float(str(x))) for x in matrix.values[i]
+            "" if np.isnan(x) else value_text(float(str(x))) for x in matrix.row(i)
         ]
         for i in rows
     }

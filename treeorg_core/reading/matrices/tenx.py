@@ -2,12 +2,16 @@
 
 import re
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from ...cohorts.sparse import Sparse
 from ...errors import InputError
 from ...wording import counted, listed, quoted
 from ..files.header import distinct_names
@@ -15,9 +19,10 @@ from ..files.intake import Intake
 from ..files.source import Source, open_sources
 from ..files.table import text_table
 from ..files.workbook import no_such_sheet
-from .arrays import check_shape, densified
+from .arrays import as_held, check_size
 from .matrix import Margin, Matrix
 
+_LINES_AT_ONCE = 1_000_000
 _BANNER = b"%%MatrixMarket"
 _READABLE = re.compile(rb"(?i)%%MatrixMarket +matrix +coordinate +(integer|real) +general\W*")
 _ENDINGS = r"\.(tsv|csv|txt)(\.(gz|bz2|xz))?"
@@ -112,9 +117,8 @@ def run_name(source: Source) -> str:
 
 
 def read_market(source: Source, wanted: str | None, intake: Intake) -> Matrix:
-    from scipy import sparse
-
-    shape, entries, whole = _entries(source, intake)
+    numbers, whole = _entries(source, intake)
+    shape = numbers.shape
     features, barcodes = (_rows(part, intake) for part in source.parts)
     turned = not _fits(features, shape[0]) or not _fits(barcodes, shape[1])
     genes, cells = shape[::-1] if turned else shape
@@ -124,12 +128,10 @@ def read_market(source: Source, wanted: str | None, intake: Intake) -> Matrix:
             f"{source.parts[0].name} has {counted(len(features), 'line')} and "
             f"{source.parts[1].name} has {len(barcodes):,}. Give the three files of one run."
         )
-    places = entries["row"].to_numpy() - 1, entries["column"].to_numpy() - 1
-    numbers = sparse.coo_array((entries["value"].to_numpy(), places), shape=tuple(shape))
     matrix = Matrix(
         name=source.name,
         format="10x Matrix Market",
-        values=densified(numbers.T if turned else numbers, intake),
+        values=numbers.T if turned else numbers,
         rows=_margin(features, genes, _FEATURE_COLUMNS),
         columns=_margin(barcodes, cells, []),
         orientation="genes-in-rows",
@@ -138,9 +140,10 @@ def read_market(source: Source, wanted: str | None, intake: Intake) -> Matrix:
     return one_feature_type(matrix, wanted, intake)
 
 
-def _entries(source: Source, intake: Intake) -> tuple[list[int], pd.DataFrame, bool]:
-    """The shape, the stored cells, and whether they are declared to be whole numbers."""
-    kinds = {"row": np.int64, "column": np.int64, "value": np.float64}
+def _entries(source: Source, intake: Intake) -> tuple[Sparse, bool]:
+    """The numbers, and whether they are declared to be whole."""
+    from scipy import sparse
+
     with source.on_disk(intake).open("rb") as file:
         lines = iter(lambda: file.readline(intake.limits.line_bytes), b"")
         banner = _READABLE.fullmatch(next(lines))
@@ -154,25 +157,46 @@ def _entries(source: Source, intake: Intake) -> tuple[list[int], pd.DataFrame, b
         if len(sizes) != 3 or not all(size.isdigit() and len(size) < 19 for size in sizes):
             raise InputError(problem.replace("{}", "it does not give its size"))
         *shape, count = map(int, sizes)
-        check_shape(shape, source.name, intake)
-        intake.limits.check("cells", count, source.name)
-        try:
+        check_size(shape, count, source.name, intake)
+        misfit = InputError(problem.replace("{}", "its entries do not fit the size that it gives"))
+        place = np.int32 if max(shape) < 2**31 else np.int64
+        pieces: list[tuple[NDArray[Any], ...]] = []
+        for entries in _entry_blocks(file, count + 1, problem):
+            rows, columns = entries["row"], entries["column"]
+            if not (rows.between(1, shape[0]) & columns.between(1, shape[1])).all():
+                raise misfit
+            values = as_held(entries["value"].to_numpy(), shape[0] * shape[1], intake)
+            pieces.append((values, rows.to_numpy(place) - 1, columns.to_numpy(place) - 1))
+            intake.report(len(pieces) * _LINES_AT_ONCE / (count + 1))
+    if sum(len(piece[0]) for piece in pieces) != count or not pieces:
+        raise misfit
+    values, *places = map(np.concatenate, zip(*pieces, strict=True))
+    pieces.clear()
+    numbers = sparse.coo_array((values, tuple(places)), shape=tuple(shape)).tocsr()
+    return Sparse.of(numbers), banner[1].lower() == b"integer"
+
+
+def _entry_blocks(file: BinaryIO, most: int, problem: str) -> Iterator[pd.DataFrame]:
+    kinds = {"row": np.int64, "column": np.int64, "value": np.float64}
+    try:
+        blocks = pd.read_csv(
+            file,
+            sep=r"\s+",
+            names=list(kinds),
+            dtype=kinds,
+            nrows=most,
+            chunksize=_LINES_AT_ONCE,
+            index_col=False,
+            float_precision="round_trip",
+        )
+        while True:
             with warnings.catch_warnings(action="error"):
-                entries = pd.read_csv(
-                    file,
-                    sep=r"\s+",
-                    names=list(kinds),
-                    dtype=kinds,
-                    nrows=count + 1,
-                    index_col=False,
-                    float_precision="round_trip",
-                )
-        except (ValueError, OverflowError, Warning) as error:
-            raise InputError(problem.replace("{}", "a line is not three numbers")) from error
-    inside = entries["row"].between(1, shape[0]) & entries["column"].between(1, shape[1])
-    if len(entries) != count or not inside.all():
-        raise InputError(problem.replace("{}", "its entries do not fit the size that it gives"))
-    return shape, entries, banner[1].lower() == b"integer"
+                block = next(blocks, None)
+            if block is None:
+                return
+            yield block
+    except (ValueError, OverflowError, Warning) as error:
+        raise InputError(problem.replace("{}", "a line is not three numbers")) from error
 
 
 def _rows(source: Source, intake: Intake) -> list[list[str]]:

@@ -4,7 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from ...cohorts.cohort import Cohort
+from ...cohorts.sparse import Sparse
 from ...cohorts.storage import load_cohort, save_cohort
 from ...export.tables import write_matrix, write_table
 from ...progress import Progress
@@ -32,8 +35,12 @@ def _read_onto(origin: Cohort, job: Job, folder: Path, progress: Progress) -> Co
     """Revise a cohort that came without files, by writing it out and reading it like any other."""
     folder.mkdir()
     matrix, clinical = folder / "matrix.tsv", folder / "earlier clinical data.tsv"
-    with matrix.open("w", encoding="utf-8", newline="") as stream:
-        write_matrix(origin.values, stream)
+    if isinstance(values := origin.matrix(), Sparse):
+        matrix = matrix.with_suffix(".h5ad")
+        _write_sparse(values, origin.values.axes, matrix)
+    else:
+        with matrix.open("w", encoding="utf-8", newline="") as stream:
+            write_matrix(origin.values, stream)
     write_table(
         origin.clinical.rename_axis("sample id").reset_index(allow_duplicates=True), clinical
     )
@@ -44,6 +51,19 @@ def _read_onto(origin: Cohort, job: Job, folder: Path, progress: Progress) -> Co
     genes = cohort.gene_annotations.combine_first(origin.gene_annotations)
     notes = list(dict.fromkeys([*origin.notes, *cohort.notes]))
     return replace(cohort, gene_annotations=genes, notes=notes)
+
+
+def _write_sparse(values: Sparse, ids: list[pd.Index], path: Path) -> None:
+    """In AnnData's layout, but with genes as rows. As text, the zeros would fill the disk."""
+    import h5py
+
+    with h5py.File(path, "w") as file:
+        for part in ("data", "indices", "indptr"):
+            file[f"X/{part}"] = getattr(values.array, part)
+        file["X"].attrs.update({"encoding-type": "csr_matrix", "shape": values.shape})
+        for side, names in zip(("obs", "var"), ids, strict=True):
+            file[f"{side}/id"] = list(map(str, names))
+            file[side].attrs["_index"] = "id"
 
 
 def _read(

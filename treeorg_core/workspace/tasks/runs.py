@@ -71,4 +71,4 @@ def _outcomes_only(cohort: Cohort) -> Cohort:
     if survival is not None:
         # Which of a patient's samples counts was settled by columns that are not kept.
         clinical[roles.time] = clinical[roles.time].where(clinical.index.isin(survival.index))
-    return Cohort(values=cohort.values.iloc[:0], clinical=clinical, roles=roles)
+    return Cohort(values=cohort.about(cohort.values.columns).values, clinical=clinical, roles=roles)

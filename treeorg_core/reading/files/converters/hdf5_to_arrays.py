@@ -3,7 +3,7 @@
 import faulthandler
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -14,6 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 _BLOCK_CELLS = 2_000_000
+_ROWS_LOOKED_AT = 20
+_SPARSE_SHARE = 0.25
+_MOST_CELLS_PER_BYTE = 1000
 _LOOM_GENES = ("Accession", "Gene", "var_names", "gene_names", "GeneName", "gene")
 _LOOM_CELLS = ("CellID", "obs_names", "cell_names", "CellName", "Barcode", "cell_id")
 _TENX_HEADINGS = {"name": "gene_name", "gene_names": "gene_name"}
@@ -68,10 +71,18 @@ def _export(file: h5py.File, request: dict[str, Any]) -> dict[str, Any]:
         return result
     layer = layers[chosen]
     shape = result["shape"] = _shape(layer.node)
-    if shape[0] * shape[1] > request["most_cells"] or max(shape) > request["most_lines"]:
+    cells, most = shape[0] * shape[1], request["most_cells"]
+    whole = isinstance(layer.node, h5py.Dataset)
+    result["stored"] = cells if whole else int(layer.node["data"].size)
+    narrow = cells > request["most_exact_cells"]
+    if max(shape) > request["most_lines"]:
         return result
-    narrow = shape[0] * shape[1] > request["most_exact_cells"]
-    result |= _write(layer.node, request["most_cells"], narrow)
+    if whole and narrow and _is_mostly_zeros(layer.node):
+        result |= _write_without_zeros(layer.node, most)
+    elif result["stored"] <= most:
+        result |= _write(layer.node, max(most, *shape), narrow)
+    if result["stored"] > most:
+        return result
     return result | {"rows": layer.rows(shape[0]), "columns": layer.columns(shape[1])}
 
 
@@ -148,12 +159,53 @@ def _write(matrix: Any, most_cells: int, narrow: bool) -> dict[str, Any]:
     for part, node in parts.items():
         if node.size > most_cells + 1 or node.dtype.kind not in "biuf":
             raise ValueError("not a matrix of numbers")
-        step = max(1, _BLOCK_CELLS * len(node) // max(1, node.size))
         with Path(f"values.{part}").open("wb") as out:
-            for start in range(0, len(node), step):
-                node[start : start + step].astype(kinds[part]).tofile(out)
+            for block in _blocks(node):
+                block.astype(kinds[part]).tofile(out)
     rounded = bool(narrow and stored != np.float32)
     return {"storage": storage, "parts": kinds, "whole": stored.kind in "iu", "rounded": rounded}
+
+
+def _blocks(node: h5py.Dataset) -> Iterator[NDArray[Any]]:
+    """In whole chunks where those are of a usual size, so that none is unpacked twice."""
+    step = max(1, _BLOCK_CELLS * len(node) // max(1, node.size))
+    if node.chunks and node.chunks[0] <= 16 * step:
+        step += -step % node.chunks[0]
+    return (node[start : start + step] for start in range(0, len(node), step))
+
+
+def _is_mostly_zeros(node: h5py.Dataset) -> bool:
+    """Loom writes out every zero. A matrix that is only declared, and not there, is not read."""
+    if (
+        node.dtype.kind not in "biuf"
+        or node.size > _MOST_CELLS_PER_BYTE * node.id.get_storage_size()
+    ):
+        return False
+    rows = range(0, len(node), 1 + len(node) // _ROWS_LOOKED_AT)
+    return bool(np.mean([(node[row] != 0).mean() for row in rows]) < _SPARSE_SHARE)
+
+
+def _write_without_zeros(node: h5py.Dataset, most_cells: int) -> dict[str, Any]:
+    """As compressed rows. It stops once there are too many values."""
+    lengths, stored = [np.zeros(1, np.int64)], 0
+    with Path("values.data").open("wb") as data, Path("values.indices").open("wb") as indices:
+        for block in _blocks(node):
+            places = np.flatnonzero(block != 0)
+            rows, columns = np.divmod(places, block.shape[1])
+            block.take(places).astype(np.float32).tofile(data)
+            columns.astype(np.int32).tofile(indices)
+            lengths.append(np.bincount(rows, minlength=len(block)))
+            if (stored := stored + len(places)) > most_cells:
+                break
+    starts = np.concatenate(lengths).cumsum().astype(np.int32 if stored < 2**31 else np.int64)
+    starts.tofile("values.indptr")
+    return {
+        "storage": "csr",
+        "stored": stored,
+        "parts": {"data": "float32", "indices": "int32", "indptr": starts.dtype.name},
+        "whole": node.dtype.kind in "iu",
+        "rounded": bool(node.dtype != np.float32),
+    }
 
 
 def _frame(node: Any, length: int) -> dict[str, Any]:

@@ -178,7 +178,7 @@ def _write_sparse(slots: dict[str, RObject], stem: str) -> dict[str, Any]:
         "rows": rows,
         "columns": columns,
     }
-    return {"cells": shape[0] * shape[1], "numbers": shape[0] * shape[1], "array": array}
+    return {"cells": len(slots["x"].value), "numbers": shape[0] * shape[1], "array": array}
 
 
 if __name__ == "__main__":
