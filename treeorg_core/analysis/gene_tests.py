@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
 from ..cohorts.columns import name_key
 from ..cohorts.normalised import Normalised
 from ..kernels.arrays import Floats, Indices
+from .markers import Sums
+
+Summary = tuple[Floats, Floats, Floats]
+"""For each gene: the number of values, their mean, and their variance."""
 
 FEWEST_PATIENTS = 3
 _FROM_EXPRESSION = re.compile(
@@ -46,28 +49,31 @@ def compare_genes(
     sides = [both if paired else np.setdiff1d(side, both) for side in sides]
     if min(map(len, sides)) < FEWEST_PATIENTS:
         return None
-    columns = np.concatenate([first, second])
-    in_first = np.arange(len(columns)) < len(first)
-    members = [
-        _membership(np.where(here, codes[columns], -1), side)
-        for here, side in zip((in_first, ~in_first), sides, strict=True)
+    counts = len(sides[0]), len(sides[1])
+    used = [
+        own[np.isin(codes[own], side)] for own, side in zip((first, second), sides, strict=True)
     ]
-    p = np.empty(len(genes.genes))
-    for rows, block in genes.blocks(columns):
-        known, filled = (~np.isnan(block)).astype(float), np.nan_to_num(block)
+    if not paired and tuple(map(len, used)) == counts:
+        # A sample is a patient. Among single cells, a table of all their means would be huge.
         with np.errstate(all="ignore"):
-            one, other = ((filled @ member) / (known @ member) for member in members)
-            p[rows] = _paired(one - other) if paired else _unpaired(one, other)
-    return GeneTests(p, paired, (len(sides[0]), len(sides[1])))
+            p = _unpaired(*(_summary_of_samples(Sums.of(genes, own)) for own in used))
+        return GeneTests(p, paired, counts)
+    places = [np.searchsorted(side, codes[own]) for own, side in zip(used, sides, strict=True)]
+    groups = np.concatenate([places[0], places[1] + counts[0]])
+    p = np.empty(len(genes.genes))
+    for rows, means in genes.group_means(np.concatenate(used), groups):
+        one, other = np.split(means, [counts[0]], axis=1)
+        with np.errstate(all="ignore"):
+            p[rows] = _paired(one - other) if paired else _unpaired(_summary(one), _summary(other))
+    return GeneTests(p, paired, counts)
 
 
-def _membership(codes: Indices, patients: Indices) -> csr_array:
-    rows = np.flatnonzero(np.isin(codes, patients))
-    places = rows, np.searchsorted(patients, codes[rows])
-    return csr_array((np.ones(len(rows)), places), (len(codes), len(patients)))
+def _summary_of_samples(sums: Sums) -> Summary:
+    n = np.where(sums.count >= FEWEST_PATIENTS, sums.count, np.nan)
+    return n, sums.mean, sums.scatter / (n - 1)
 
 
-def _summary(values: Floats) -> tuple[Floats, Floats, Floats]:
+def _summary(values: Floats) -> Summary:
     counts = (~np.isnan(values)).sum(axis=1)
     n = np.where(counts >= FEWEST_PATIENTS, counts, np.nan)
     mean = np.nansum(values, axis=1) / n
@@ -86,13 +92,13 @@ def _paired(changes: Floats) -> Floats:
     return _two_sided(mean, variance / n, n - 1)
 
 
-def _unpaired(one: Floats, other: Floats) -> Floats:
+def _unpaired(one: Summary, other: Summary) -> Floats:
     """The larger p of Welch's test and Student's.
 
     Welch's is too small where a few patients happen to agree, as zeros do. Student's is too
     small where the smaller group varies more.
     """
-    (n, mean, variance), (m, other_mean, other_variance) = _summary(one), _summary(other)
+    (n, mean, variance), (m, other_mean, other_variance) = one, other
     change, a, b = mean - other_mean, variance / n, other_variance / m
     pooled = ((n - 1) * variance + (m - 1) * other_variance) / (n + m - 2)
     welch = _two_sided(change, a + b, (a + b) ** 2 / (a**2 / (n - 1) + b**2 / (m - 1)))

@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
 from ..wording import listed
 from .blocks import parts, some_of
-from .cells import Cells, group_offsets, walk
+from .cells import Cells, DenseCells, group_offsets, walk
 from .options import Scale
 from .sparse import Values, dense
 
@@ -113,7 +113,9 @@ class Normalised:
     def centred_within(self, batches: Indices) -> Self:
         """With each gene's mean the same in every batch. `batches` count from 0."""
         offsets = np.empty((len(self.genes), batches.max() + 1))
-        for rows, cells, block in replace(self, _batches=batches, _batch_offsets=None).walk():
+        for rows, cells, block in replace(self, _batches=None, _batch_offsets=None).walk(
+            groups=batches
+        ):
             offsets[rows] = group_offsets(cells, block)
         return replace(self, _batches=batches, _batch_offsets=offsets)
 
@@ -126,16 +128,33 @@ class Normalised:
         for rows in parts(len(self.genes), len(self._columns[columns])):
             yield rows, self.values(rows, columns)
 
-    def walk(self, columns: Positions = _ALL) -> Iterator[tuple[slice, Cells, Floats]]:
-        """As `blocks`, for sums: the rows, their cells as read, and those cells' `values`."""
+    def walk(
+        self, columns: Positions = _ALL, groups: Indices | None = None
+    ) -> Iterator[tuple[slice, Cells, Floats]]:
+        """As `blocks`, for sums: the rows, their cells as read, and those cells' `values`.
+
+        In a view that is centred within batches, those are the groups.
+        """
         factors = None if self._factors is None else self._factors[columns]
-        batches = None if self._batches is None else self._batches[columns]
-        for rows, cells in walk(self._raw, columns=self._columns[columns], groups=batches):
+        groups = groups if self._batches is None else self._batches[columns]
+        for rows, cells in walk(self._raw, columns=self._columns[columns], groups=groups):
             own = None if factors is None else cells.of_columns(factors)
             block = self._logged(cells.values.astype(np.float64), own)
-            if batches is not None and self._batch_offsets is not None:
-                block -= cells.of_groups(self._batch_offsets[rows, : batches.max() + 1])
+            if groups is not None and self._batch_offsets is not None:
+                block -= cells.of_groups(self._batch_offsets[rows, : groups.max() + 1])
             yield rows, cells, block
+
+    def group_means(self, columns: Indices, groups: Indices) -> Iterator[tuple[slice, Floats]]:
+        """A few rows at a time, each gene's mean in each group of these columns, or NaN."""
+        if self._batches is None:
+            blocks = self.walk(columns, groups)
+        else:
+            # The zeros of one group may lie in several batches.
+            blocks = ((rows, DenseCells(b, groups), b) for rows, b in self.blocks(columns))
+        for rows, cells, block in blocks:
+            known = ~np.isnan(block)
+            sums, counts = cells.group_sums(np.where(known, block, 0)), cells.group_sums(known)
+            yield rows, sums / np.where(counts > 0, counts, np.nan)
 
     def _as_read(self, rows: Positions, columns: Positions) -> Floats:
         return dense(self._raw, rows, self._columns[columns])

@@ -41,6 +41,10 @@ class SparseTable(pd.DataFrame):  # type: ignore[misc]
         object.__setattr__(self, "__class__", pd.DataFrame)
         return vars(plain)["_mgr"]
 
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """Pickled as a plain one, which other programs can open."""
+        return self.copy(deep=False).__reduce_ex__(protocol)
+
     def __repr__(self) -> str:
         return f"<Sparse table of {len(self.index)} genes by {len(self.columns)} samples>"
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..cohorts.blocks import parts
-from ..cohorts.sparse import Values, dense
+from ..cohorts.sparse import Sparse, Values
 from ..kernels.arrays import Floats, Indices
 from ..kernels.compiled import kernel
+from .sparse_keys import rekey_sparse
 
 Keys = NDArray[np.uint64]
 _MAX_ROUNDS = 4
@@ -20,24 +20,20 @@ def canonical_order(values: Values, genes: pd.Index, samples: pd.Index) -> tuple
     """Orders for the rows and the columns. Ids decide only between equal contents."""
     rows, columns = np.zeros(len(genes), np.uint64), np.zeros(len(samples), np.uint64)
     distinct = 0
+    if not isinstance(values, Sparse):
+        # Stored cohorts are read-only, and numba would compile again for the other kind.
+        values = values.view()
+        values.flags.writeable = False
     # Quantile-normalised samples hold the same numbers: only their genes' keys tell them apart.
     for _ in range(_MAX_ROUNDS):
-        rows, columns = _next_keys(values, rows, columns)
+        if isinstance(values, Sparse):
+            rows, columns = rekey_sparse(values, rows, columns)
+        else:
+            rows, columns = _rekey(values, rows, columns)
         before, distinct = distinct, len(np.unique(rows)) + len(np.unique(columns))
         if distinct in (before, len(rows) + len(columns)):
             break
     return _by_key(rows, genes), _by_key(columns, samples)
-
-
-def _next_keys(values: Values, rows: Keys, columns: Keys) -> tuple[Keys, Keys]:
-    new_rows, new_columns = np.zeros_like(rows), np.zeros_like(columns)
-    for part in parts(len(rows), len(columns) // 8):
-        # Stored cohorts are read-only, and numba would compile again for the other kind.
-        block = dense(values, part).view()
-        block.flags.writeable = False
-        new_rows[part], added = _rekey(block, rows[part], columns)
-        new_columns += added
-    return new_rows, new_columns
 
 
 def _by_key(keys: Keys, ids: pd.Index) -> Indices:
