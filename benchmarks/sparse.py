@@ -34,6 +34,7 @@ _PATIENCE_MS = 3_600_000
 
 SCANPY = """
 import sys, scanpy as sc
+from sklearn.metrics import adjusted_rand_score
 data = sc.read_h5ad(sys.argv[1])
 sc.pp.calculate_qc_metrics(data, percent_top=None, inplace=True)
 sc.pp.normalize_total(data)
@@ -42,6 +43,8 @@ sc.pp.highly_variable_genes(data, n_top_genes=2000)
 sc.pp.pca(data)
 sc.pp.neighbors(data)
 sc.tl.leiden(data, flavor="igraph", n_iterations=2)
+agreement = adjusted_rand_score(data.obs["cell_type"], data.obs["leiden"])
+print(f"Leiden: ARI {agreement:.3f}", file=sys.stderr)
 """
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import treeorg_core as tc
 from treeorg_core.cohorts.cohort import Cohort
-from treeorg_core.cohorts.normalised import Normalised
+from treeorg_core.cohorts.normalised import Normalised, is_detected
 from treeorg_core.cohorts.options import Selection
 from treeorg_core.cohorts.storage import load_cohort, save_cohort
 
@@ -61,7 +61,7 @@ def test_any_part_is_that_of_the_whole_and_gaps_stay(scale):
     assert np.argwhere(np.isnan(whole)).tolist() == [[5, 1], [6, 1]]
     np.testing.assert_array_equal(view.values(rows, columns), whole[np.ix_(rows, columns)])
     np.testing.assert_array_equal(np.vstack([block for _, block in view.blocks()]), whole)
-    assert view.detected(slice(4, 8))[:, 1].tolist() == [True, False, False, False]
+    assert is_detected(next(view.walk())[1].values)[4:8, 1].tolist() == [True, False, False, False]
     assert counts.equals(before)
 
 

@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import sparse
+from scipy import sparse, stats
 
 import treeorg_core as tc
 from treeorg_core.analysis.gene_tests import compare_genes
@@ -133,7 +133,13 @@ def test_genes_are_tested_alike(twins, patients):
     sides = np.arange(0, 48), np.arange(50, 120)
     tests = [compare_genes(Normalised.of(c), *sides, pd.Series(patients)) for c in twins]
     np.testing.assert_allclose(tests[0].p, tests[1].p, rtol=1e-6)
-    assert np.isfinite(tests[0].p).sum() > 200
+    gene = pd.Series(Normalised.of(twins[1]).values()[25])
+    means = [gene[side].groupby(patients[side]).mean() for side in sides]
+    if tests[0].paired:
+        expected = stats.ttest_rel(*means).pvalue
+    else:
+        expected = max(stats.ttest_ind(*means, equal_var=same).pvalue for same in (True, False))
+    assert tests[0].p[25] == pytest.approx(expected)
 
 
 def test_centring_keeps_it_sparse_and_can_be_repeated(twins):

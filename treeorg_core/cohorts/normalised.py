@@ -119,10 +119,6 @@ class Normalised:
             offsets[rows] = group_offsets(cells, block)
         return replace(self, _batches=batches, _batch_offsets=offsets)
 
-    def detected(self, rows: Positions = _ALL, columns: Positions = _ALL) -> NDArray[np.bool_]:
-        """Where there is any count. A missing value is not detected."""
-        return is_detected(self._as_read(rows, columns))
-
     def blocks(self, columns: Positions = _ALL) -> Iterator[tuple[slice, Floats]]:
         """Every gene once, a few rows at a time: the rows, and their `values`."""
         for rows in parts(len(self.genes), len(self._columns[columns])):
@@ -171,6 +167,7 @@ class Normalised:
 
 
 def is_detected(as_read: Floats) -> NDArray[np.bool_]:
+    """Where there is any count. A missing value is not detected."""
     return (as_read > 0) & (as_read < np.inf)
 
 
