@@ -113,7 +113,7 @@ def dense(values: Values, rows: Positions = ALL, columns: Positions = ALL) -> Fl
             return values[rows, columns]
         if isinstance(rows, slice):
             return values[rows].take(columns, axis=1)
-        return values[np.ix_(np.asarray(rows), np.asarray(columns))]
+        return np.asarray(values[np.ix_(np.asarray(rows), np.asarray(columns))])
     part = taken(values, rows, columns)
     assert isinstance(part, Sparse)
     if part.background is None:
