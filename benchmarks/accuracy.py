@@ -30,7 +30,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from sklearn.metrics import adjusted_rand_score
 
 import treeorg_core as tc
-from treeorg_core.builders import builders, graph
+from treeorg_core.builders import builders, graph, metrics
 from treeorg_core.builders.directions import Components
 from treeorg_core.builders.ward import ward_tree
 from treeorg_core.cohorts.cohort import Cohort
@@ -257,7 +257,7 @@ VARIANTS: dict[str, Variant] = {
     "α = 0, β = 0": with_options(weighting="structural"),
     "α = 0, β = 1": with_options(weighting="structural", beta=1),
     "the tree metric alone": patched(algorithm, BlendedMetric=lambda main, other: main),
-    "correlation alone": patched(algorithm, BlendedMetric=lambda main, other: other),
+    "correlation alone": patched(metrics, _mean_of=lambda own, others: others.copy()),
     "no directions": patched(
         graph, components_of=lambda pairs, seed: Components(pairs[:, :0], np.ones(0))
     ),

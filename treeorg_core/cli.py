@@ -1,5 +1,7 @@
 """The `treeorg` command."""
 
+import atexit
+import gc
 import os
 import sys
 from argparse import ArgumentParser
@@ -20,6 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A name that the console cannot show must not fail a command that has done its work.
         sys.stdout.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(arguments)
+    # Or Python would search all that the libraries hold for garbage, just before it ends.
+    atexit.register(gc.freeze)
     try:
         if sys.platform == "win32" and args.run is not convert.run:
             require_cpp_runtime()

@@ -50,7 +50,7 @@ def test_a_refinement_is_judged_on_its_own_samples():
 
 def test_average_linkage_is_repeated_by_average_linkage(monkeypatch):
     result = average_linkage(PLANTED, Settings())
-    monkeypatch.delattr("treeorg_core.analysis.resampling.organize")
+    monkeypatch.delattr("treeorg_core.analysis.resampling.bi_organize")
     assert (tc.measure_stability(result).sample_folders(3) > 0.9).all()
 
 

@@ -5,6 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from llvmlite.binding import get_host_cpu_features
 from scipy.spatial.distance import pdist, squareform
 from sklearn.metrics import adjusted_rand_score
 
@@ -22,20 +23,24 @@ def scipy_l1(rows):
     return squareform(pdist(rows, "cityblock"))
 
 
-@pytest.mark.parametrize("shape", [(2, 32), (67, 96), (131, 4160)])
+@pytest.mark.parametrize("shape", [(2, 64), (67, 192), (131, 4160)])
 def test_byte_distances_are_scipys(shape):
     rows = np.random.default_rng(0).integers(256, size=shape, dtype=np.uint8)
     assert (all_byte_distances(rows) == scipy_l1(rows)).all()
 
 
-def test_byte_distances_are_scipys_on_a_processor_without_avx2(tmp_path):
+@pytest.mark.parametrize("avx2", [False, True])
+def test_byte_distances_are_scipys_on_older_processors(tmp_path, avx2):
+    if avx2 and not get_host_cpu_features().get("avx2"):
+        pytest.skip("this processor cannot run AVX2")
     code = (
         "import numpy as np; from scipy.spatial.distance import cdist;"
         "from treeorg_core.kernels.byte_l1 import byte_distances;"
-        "x = np.random.default_rng(0).integers(256, size=(9, 96), dtype=np.uint8);"
+        "x = np.random.default_rng(0).integers(256, size=(9, 192), dtype=np.uint8);"
         "assert (byte_distances(x, np.arange(9), np.arange(9)) == cdist(x, x, 'cityblock')).all()"
     )
     env = {**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    env["NUMBA_CPU_FEATURES"] = "+avx2" if avx2 else ""
     assert subprocess.run([sys.executable, "-c", code], env=env).returncode == 0
 
 

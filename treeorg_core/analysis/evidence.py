@@ -9,11 +9,10 @@ from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import eigh, orth
-from scipy.special import betainc
 
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
+from ..kernels.compiled import in_threads, one_blas_thread
 from ..trees.partition import PartitionTree
 
 Verdict = Literal["distinct", "gradient", "noise", "untested"]
@@ -132,14 +131,17 @@ def weigh_splits(
     samples, means = _centred_samples(values, tree.order[drawn], floor)
     if len(means) < _MIN_GENES:
         return Evidence(n, ())
-    technical = _technical_patterns(samples, means)
-    splits = []
-    for start, position, stop in _worth_testing(tree):
-        first, middle, last = np.searchsorted(drawn, (start, position, stop)).tolist()
-        verdict = _judge(samples[first:last], middle - first, len(drawn), technical, rng)
-        if verdict != "untested":
-            splits.append(Split(start, position, stop, verdict))
-    return Evidence(n, tuple(splits))
+    places = list(_worth_testing(tree))
+    branches = []
+    for first, middle, last in np.searchsorted(drawn, np.reshape(places, (-1, 3))).tolist():
+        count = _ROOT_LANDMARKS if last - first == len(drawn) else _LANDMARKS
+        landmarks = _landmarks(last - first, middle - first, count, rng)
+        branches.append((samples[first:last], middle - first, landmarks))
+    with one_blas_thread():
+        technical = _technical_patterns(samples, means)
+        verdicts = in_threads(lambda branch: _judge(*branch, len(drawn), technical), branches)
+    splits = (Split(a, b, c, v) for (a, b, c), v in zip(places, verdicts, strict=True))
+    return Evidence(n, tuple(split for split in splits if split.verdict != "untested"))
 
 
 def _worth_testing(tree: PartitionTree) -> Iterator[tuple[int, int, int]]:
@@ -195,13 +197,12 @@ def _technical_patterns(samples: Floats, means: Floats) -> Floats:
 
 
 def _judge(
-    branch: Floats, left: int, cohort_size: int, technical: Floats, rng: np.random.Generator
+    branch: Floats, left: int, landmarks: Indices, cohort_size: int, technical: Floats
 ) -> Verdict:
     """The verdict on parting the first `left` rows from the rest."""
     n = len(branch)
     if n < _MIN_BRANCH:
         return "untested"
-    landmarks = _landmarks(n, left, _ROOT_LANDMARKS if n == cohort_size else _LANDMARKS, rng)
     scores = _shared_variation(branch, landmarks, technical)
     if scores is None:
         return "noise"
@@ -235,6 +236,8 @@ def _landmarks(n: int, left: int, count: int, rng: np.random.Generator) -> Indic
 
 def _shared_variation(branch: Floats, landmarks: Indices, technical: Floats) -> Floats | None:
     """Each sample's place on the components that stand above noise, or None if none does."""
+    from scipy.linalg import orth
+
     z = branch[landmarks]
     varying = z.max(axis=0) > z.min(axis=0)
     centres = z.mean(axis=0)
@@ -277,6 +280,8 @@ def _components(products: Floats, genes: int) -> Floats:
 
     They come from the samples' correlations, so that a noisy sample makes no component.
     """
+    from scipy.linalg import eigh
+
     n = len(products)
     shares = np.full(n, 1 / n)
     for _ in range(3):
@@ -381,6 +386,8 @@ def _valley_at(ordered: Floats, cut: int) -> float:
 
 def _emptier_than(side: Floats, edges: Indices, spacings: Indices, widths: Floats) -> Floats:
     """For each valley, the least p against the stretches of a side that begin at its edge."""
+    from scipy.special import betainc
+
     ends = np.minimum(edges[:, None] + _STEPS[_STEPS >= _MIN_SIDE - 1], len(side) - 1)
     counts, lengths = (ends - edges[:, None])[:, None], (side[ends] - side[edges, None])[:, None]
     totals = lengths + widths[..., None]

@@ -1,18 +1,25 @@
 """Repeat a run on random parts of its samples."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from ..cohorts.preparation import centre_genes
 from ..errors import InputError
 from ..kernels.arrays import Indices
-from ..organization.algorithm import TreePair
+from ..kernels.compiled import in_threads, one_blas_thread, spans, thread_count
+from ..organization.algorithm import TreePair, bi_organize
 from ..organization.baseline import linked_trees
-from ..organization.organize import organize
+from ..organization.inputs import prepared_input
+from ..organization.presets import method_for
 from ..organization.result import Organization
 from ..organization.settings import checked_number
 from ..progress import Progress, silent
 from .stability import REPEATS, SHARE, Replicates, Stability, stability_problem
+
+_PAIRS_AT_ONCE = 16_000_000
+"""Over all repeats under way. Each pair takes about 30 bytes."""
 
 
 def measure_stability(
@@ -26,10 +33,14 @@ def measure_stability(
         raise InputError(problem)
     checked_number("repeats", repeats, 2, 1000)
     draws = _draws(result.sample_tree.n_leaves, repeats, result.settings.seed)
-    pairs = [
-        _repeated(result, kept, _reporting(progress or silent, done, repeats))
-        for done, kept in enumerate(draws)
-    ]
+    report, pairs = progress or silent, list[TreePair]()
+    with one_blas_thread():
+        for first, last in spans(repeats, _at_once(*result.values.shape)):
+            steps = _reporting(report, first, repeats)
+            steps("", 0)
+            # The caller's progress is told from the caller's thread only.
+            repeat = partial(_repeated, result, progress=steps if last - first == 1 else silent)
+            pairs += in_threads(repeat, draws[first:last])
     samples = Replicates(
         np.array(
             [kept[p.sample_tree.order] for kept, p in zip(draws, pairs, strict=True)], np.int32
@@ -43,6 +54,11 @@ def measure_stability(
     return Stability(result, {"samples": samples, "features": features})
 
 
+def _at_once(genes: int, samples: int) -> int:
+    """Side by side, repeats use the processors better than one does, but each takes memory."""
+    return max(1, min(thread_count(), _PAIRS_AT_ONCE // max(genes, samples) ** 2))
+
+
 def _draws(n: int, repeats: int, seed: int) -> list[Indices]:
     """The positions kept in each repeat. Samples take turns, so none is left out of them all."""
     rng, out = np.random.default_rng(seed), n - round(SHARE * n)
@@ -54,7 +70,6 @@ def _draws(n: int, repeats: int, seed: int) -> list[Indices]:
 
 
 def _repeated(result: Organization, kept: Indices, progress: Progress) -> TreePair:
-    progress("", 0)
     columns = result.sample_tree.order[kept]
     z = result.values.to_numpy().take(columns, axis=1)
     centre_genes(z)
@@ -62,8 +77,10 @@ def _repeated(result: Organization, kept: Indices, progress: Progress) -> TreePa
         return linked_trees(z)
     # Under their own ids: numbers in leaf order would settle ties in the run's favour.
     table = pd.DataFrame(z, result.values.index, result.values.columns[columns], copy=False)
-    again = organize(table, result.settings, prepare=False, progress=progress)
-    return TreePair(again.feature_tree, again.sample_tree, None, again.iterations)
+    prepared = prepared_input(table, table, result.settings, prepare=False)
+    pair = bi_organize(prepared.z, method_for(result.settings), (), progress, for_display=False)
+    trees = pair.feature_tree.renamed(prepared.rows), pair.sample_tree.renamed(prepared.columns)
+    return TreePair(*trees, None, pair.iterations)
 
 
 def _reporting(progress: Progress, done: int, repeats: int) -> Progress:

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.cluster import hierarchy
-from scipy.spatial.distance import squareform
 
 from ..errors import InputError
 from ..kernels.arrays import Floats
@@ -78,12 +76,19 @@ class ModuleBuilder:
 def link_directly(metric: Metric) -> Built:
     """Ward linkage on the distances, with their classical scaling as the embedding."""
     distances = metric.distances().astype(np.float64)
-    merges = hierarchy.linkage(squareform(distances, checks=False), "ward")[:, :2].astype(np.int64)
-    tree = PartitionTree.from_merges(merges, linkage_level_sizes(metric.n_items))
+    tree = _linked(distances, "ward")
     centring = np.eye(metric.n_items) - 1 / metric.n_items
     values, vectors = np.linalg.eigh(-centring @ distances**2 @ centring / 2)
     points = vectors[:, :0:-1] * np.sqrt(np.maximum(values[:0:-1], 0))
     return Built(tree, points.astype(np.float32))
+
+
+def _linked(distances: Floats, method: str) -> PartitionTree:
+    from scipy.cluster.hierarchy import linkage
+    from scipy.spatial.distance import squareform
+
+    merges = linkage(squareform(distances, checks=False), method)[:, :2].astype(np.int64)
+    return PartitionTree.from_merges(merges, linkage_level_sizes(len(distances)))
 
 
 LINKAGES = ("single", "complete", "average", "weighted", "centroid", "median", "ward")
@@ -96,9 +101,7 @@ class LinkageBuilder:
     method: str
 
     def __call__(self, metric: Metric) -> Built:
-        condensed = squareform(metric.distances().astype(np.float64), checks=False)
-        merges = hierarchy.linkage(condensed, self.method)[:, :2].astype(np.int64)
-        return Built(PartitionTree.from_merges(merges, linkage_level_sizes(metric.n_items)))
+        return Built(_linked(metric.distances().astype(np.float64), self.method))
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from .metrics import Metric, evenly_spread
 _LANDMARKS = 2000
 DIMENSIONS = 64
 _SPARE_DIMENSIONS = 10
+_PIECE_ROWS = 384
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +60,13 @@ def components_of(correlations: Floats, seed: int, dimensions: int = DIMENSIONS)
     shape = (n, min(dimensions + _SPARE_DIMENSIONS, n))
     basis: Floats = np.random.default_rng(seed).standard_normal(shape, np.float32)
     for _ in range(2):
-        basis = np.linalg.qr(correlations @ basis)[0]
-    values, turns = np.linalg.eigh(basis.T @ (correlations @ basis))
+        basis = np.linalg.qr(_product(correlations, basis))[0]
+    values, turns = np.linalg.eigh(basis.T @ _product(correlations, basis))
     values, turns = values[::-1], turns[:, ::-1]
     kept = np.clip(np.count_nonzero(values > 1e-5 * values[0]), 1, dimensions)
     return Components(basis @ turns[:, :kept], np.maximum(values[:kept], 1e-12))
+
+
+def _product(correlations: Floats, basis: Floats) -> Floats:
+    pieces = spans(len(correlations), _PIECE_ROWS)
+    return np.concatenate(in_threads(lambda span: correlations[slice(*span)] @ basis, pieces))

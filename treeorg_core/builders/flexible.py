@@ -1,6 +1,7 @@
 """Ankenman's flexible trees: each level joins the folders that are near at its diffusion time."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats, Indices
 from ..kernels.compiled import in_threads, kernel, spans
@@ -40,19 +41,35 @@ def _folder_distances(points: Floats, labels: Indices, sizes: Floats) -> Floats:
     columns, count = np.ascontiguousarray(points[by_folder].T), len(sizes)
     means = np.empty((count, count), np.float32)
     tasks = spans(count, max(count // 8, 1) if len(points) > _THREADED_ITEMS else count)
-    in_threads(lambda span: _mean_distances(columns, edges, means, *span), tasks)
+    shares = (1 / sizes).astype(np.float32)
+
+    def fill(span: tuple[int, int]) -> None:
+        _mean_distances(
+            columns, edges, shares, means, np.zeros((2, len(points)), np.float32), *span
+        )
+
+    in_threads(fill, tasks)
     mirror_upper(means)
     return means
 
 
 @kernel
-def _mean_distances(points: Floats, edges: Indices, means: Floats, start: int, stop: int) -> None:
+def _mean_distances(
+    points: Floats,
+    edges: Indices,
+    shares: Floats,
+    means: Floats,
+    room: Floats,
+    start: int,
+    stop: int,
+) -> None:
     """Some rows of the upper triangle, for folders that own consecutive columns of `points`."""
     n = points.shape[1]
-    shares = (1 / (edges[1:] - edges[:-1])).astype(np.float32)
     for a in range(start, stop):
         first = edges[a + 1]
-        totals, squares = np.zeros(n - first, np.float32), np.zeros(n - first, np.float32)
+        totals, squares = room[0, : n - first], room[1, : n - first]
+        for j in range(len(totals)):
+            totals[j] = 0
         for i in range(edges[a], first):
             add_squared_distances(points, i, first, squares)
             for j in range(len(totals)):
@@ -69,15 +86,18 @@ def _mean_distances(points: Floats, edges: Indices, means: Floats, start: int, s
 
 def _join(distances: Floats, threshold: float) -> Indices:
     nearest_first = np.argsort(distances.min(axis=1), kind="stable")
-    return np.unique(_join_in_turn(distances, nearest_first, threshold), return_inverse=True)[1]
+    count = len(distances)
+    group, free = np.arange(count), np.ones(count, np.bool_)
+    _join_in_turn(distances, nearest_first, group, free, np.full(count, threshold))
+    return np.unique(group, return_inverse=True)[1]
 
 
 @kernel
-def _join_in_turn(distances: Floats, turns: Indices, threshold: float) -> Indices:
+def _join_in_turn(
+    distances: Floats, turns: Indices, group: Indices, free: NDArray[np.bool_], reach: Floats
+) -> None:
     """Each free folder joins the nearest that takes it. A group's reach halves as it grows."""
     count = len(distances)
-    group, free = np.arange(count), np.ones(count, np.bool_)
-    reach = np.full(count, threshold)
     for a in turns:
         if not free[a]:
             continue
@@ -91,4 +111,3 @@ def _join_in_turn(distances: Floats, turns: Indices, threshold: float) -> Indice
             group[a] = group[best]
             free[a] = free[best] = False
             reach[group[a]] /= 2
-    return group

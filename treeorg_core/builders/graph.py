@@ -25,13 +25,13 @@ _SKETCH_DIMENSIONS = 32
 _CONNECTING_AFFINITY = 1e-5
 
 
-def compares_all_pairs(metric: Metric) -> bool:
-    return metric.n_items <= ALL_PAIRS_ITEMS
+def compares_all_pairs(n_items: int) -> bool:
+    return n_items <= ALL_PAIRS_ITEMS
 
 
 def graph_points(metric: Metric, seed: int) -> Floats:
     """The diffusion's coordinates. If all pairs are compared, the items' directions follow."""
-    if not compares_all_pairs(metric):
+    if not compares_all_pairs(metric.n_items):
         return _diffusion(*from_landmarks(metric, seed), seed)
     correlations = metric.correlations()
     detail = components_of(correlations, seed).fine()

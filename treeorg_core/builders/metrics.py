@@ -15,6 +15,7 @@ _EXACT_WORK = (
     1e9  # Pairs times coordinates. Up to here rounding to bytes saves nothing to speak of.
 )
 _CENTRE_SAMPLE = 512
+_LEAST_SQUARE = 1e-30
 
 
 class Metric(Protocol):
@@ -119,10 +120,10 @@ class CorrelationMetric:
 
 @dataclass(frozen=True, eq=False)
 class BlendedMetric:
-    """The distances of one metric, and the mean of its correlations and another's."""
+    """The distances of one metric, and the mean of its correlations and some others."""
 
     main: Metric
-    other: Metric
+    others: Floats
 
     @property
     def n_items(self) -> int:
@@ -132,10 +133,11 @@ class BlendedMetric:
         return self.main.distances()
 
     def correlations(self) -> Floats:
-        return _mean_of(self.main.correlations(), self.other.correlations())
+        return _mean_of(self.main.correlations(), self.others)
 
     def correlations_between(self, these: Indices, those: Indices) -> Floats:
-        return _mean_of(*(m.correlations_between(these, those) for m in (self.main, self.other)))
+        own = self.main.correlations_between(these, those)
+        return _mean_of(own, self.others[np.ix_(these, those)])
 
 
 def _mean_of(first: Floats, second: Floats) -> Floats:
@@ -150,16 +152,21 @@ def evenly_spread(n: int, count: int) -> Indices:
     return np.arange(count) * n // count
 
 
-@kernel
 def _as_cosines(distances: Floats, row_squares: Floats, column_squares: Floats) -> Floats:
     """The law of cosines, in place, with each distance as a squared length."""
-    floor = distances.dtype.type(1e-30)
-    half = distances.dtype.type(0.5)
-    column_scales = half / np.sqrt(np.maximum(column_squares, floor))
+    column_scales = 0.5 / np.sqrt(np.maximum(column_squares, _LEAST_SQUARE))
+    _fill_cosines(distances, row_squares, column_squares, column_scales)
+    return distances
+
+
+@kernel
+def _fill_cosines(
+    distances: Floats, row_squares: Floats, column_squares: Floats, column_scales: Floats
+) -> None:
+    floor, one = distances.dtype.type(_LEAST_SQUARE), distances.dtype.type(1)
     for i in range(len(distances)):
         row, own = distances[i], row_squares[i]
         scale = distances.dtype.type(1 / np.sqrt(max(own, floor)))
         for j in range(len(row)):
             cosine = (own + column_squares[j] - row[j]) * scale * column_scales[j]
-            row[j] = min(max(cosine, -half - half), half + half)
-    return distances
+            row[j] = min(max(cosine, -one), one)

@@ -47,12 +47,19 @@ def _cells(points: Floats, items: Indices) -> list[Indices]:
     return [cell for half in halves for cell in _cells(points, half)]
 
 
-@kernel
 def _best(correlations: Floats, these: Indices, those: Indices, k: int) -> Indices:
     near = np.zeros((len(these), k), np.int64)
-    kept = np.empty(k, correlations.dtype)
+    _keep_best(correlations, these, those, near, np.full(near.shape, -np.inf, correlations.dtype))
+    return near
+
+
+@kernel
+def _keep_best(
+    correlations: Floats, these: Indices, those: Indices, near: Indices, values: Floats
+) -> None:
+    k = near.shape[1]
     for i in range(len(these)):
-        kept[:] = -np.inf
+        kept = values[i]
         row, names, lowest = correlations[i], near[i], kept[-1]
         for j in range(len(row)):
             if row[j] > lowest and those[j] != these[i]:
@@ -62,4 +69,3 @@ def _best(correlations: Floats, these: Indices, those: Indices, k: int) -> Indic
                     place -= 1
                 kept[place], names[place] = row[j], those[j]
                 lowest = kept[-1]
-    return near

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import in_threads, kernel
+from ..kernels.compiled import in_threads, kernel, kernel_part
 from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
 from .metrics import evenly_spread
@@ -120,22 +120,34 @@ def _with_branches(points: Floats, crown: _Crown) -> PartitionTree:
     return PartitionTree.from_merges(merges, linkage_level_sizes(n))
 
 
-@kernel
 def _move(points: Floats, labels: Indices, parents: Indices, weights: Floats) -> float:
     """Hartigan's rule on a tree, in place. Returns the weighted sum of squares explained."""
     means = np.zeros((len(parents), points.shape[1]), np.float32)
-    sizes, costs = np.zeros(len(parents), np.int64), np.zeros(len(parents))
+    (sizes, on_path), costs = np.zeros((2, len(parents)), np.int64), np.zeros(len(parents))
+    _sweep(points, labels, int(labels.max()) + 1, parents, weights, means, sizes, on_path, costs)
+    return float((weights * sizes) @ np.square(means, dtype=np.float64).sum(axis=1))
+
+
+@kernel
+def _sweep(
+    points: Floats,
+    labels: Indices,
+    count: int,
+    parents: Indices,
+    weights: Floats,
+    means: Floats,
+    sizes: Indices,
+    on_path: Indices,
+    costs: Floats,
+) -> None:
     for i in range(len(points)):
-        _count_in(means, sizes, parents, labels[i], points[i], 1)
-    on_path = np.full(len(parents), -1)
-    count = labels.max() + 1
+        _count_in(means, sizes, parents, labels[i], points[i], 1.0)
     for _ in range(_SWEEPS):
         moved = False
         for i in range(len(points)):
             own = node = best = labels[i]
             if sizes[own] == 1:
                 continue
-            on_path[:] = 0
             while node >= 0:
                 on_path[node], node = 1, parents[node]
             for node in range(len(parents) - 2, -1, -1):
@@ -144,30 +156,26 @@ def _move(points: Floats, labels: Indices, parents: Indices, weights: Floats) ->
                     square += (points[i, j] - means[node, j]) * (points[i, j] - means[node, j])
                 # What the item adds to the node's sum of squares, whether it is in it or not.
                 added = square * sizes[node] / (sizes[node] + 1 - 2 * on_path[node])
+                on_path[node] = 0
                 costs[node] = costs[parents[node]] + weights[node] * added
             for node in range(count):
                 if costs[node] < costs[best] * (1 - 1e-6):
                     best = node
             if best != own:
-                _count_in(means, sizes, parents, own, points[i], -1)
-                _count_in(means, sizes, parents, best, points[i], 1)
+                _count_in(means, sizes, parents, own, points[i], -1.0)
+                _count_in(means, sizes, parents, best, points[i], 1.0)
                 labels[i], moved = best, True
         if not moved:
             break
-    explained = 0.0
-    for node in range(len(parents)):
-        for mean in means[node]:
-            explained += weights[node] * sizes[node] * mean * mean
-    return explained
 
 
-@kernel
+@kernel_part
 def _count_in(
-    means: Floats, sizes: Indices, parents: Indices, node: int, point: Floats, sign: int
+    means: Floats, sizes: Indices, parents: Indices, node: int, point: Floats, sign: float
 ) -> None:
     """Add a point to a folder and all above it, or with sign -1 take it out."""
     while node >= 0:
-        sizes[node] += sign
+        sizes[node] += int(sign)
         share = np.float32(sign / sizes[node])
         for j in range(len(point)):
             means[node, j] += share * (point[j] - means[node, j])

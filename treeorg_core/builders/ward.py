@@ -1,9 +1,10 @@
 """Ward's rule on points, with no array of all pairs."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import kernel
+from ..kernels.compiled import kernel, kernel_part
 from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
 
@@ -21,7 +22,11 @@ def ward_merges(points: Floats, sizes: Floats, groups: Indices) -> Indices:
     by_group = np.argsort(groups, kind="stable")
     edges = np.concatenate([[0], np.cumsum(np.bincount(groups))])
     centres = np.ascontiguousarray(points[by_group].T, np.float32)
-    pairs, costs = _merge_groups(centres, sizes[by_group].astype(np.float32), by_group, edges)
+    total = n - (len(edges) - 1)
+    pairs, costs = np.empty((total, 2), np.int64), np.empty(total, np.float32)
+    weights, row = sizes[by_group].astype(np.float32), np.empty(n, np.float32)
+    chain = np.empty(n + 1, np.int64)
+    _merge_groups(centres, weights, by_group, edges, pairs, costs, chain, row, row.view(np.int32))
     by_cost = np.argsort(costs, kind="stable")
     names = np.concatenate([np.arange(n), n + np.argsort(by_cost)])
     return np.asarray(names[pairs[by_cost]])
@@ -42,11 +47,12 @@ def group_roots(merges: Indices, groups: Indices) -> Indices:
 
 
 def folder_means(points: Floats, labels: Indices) -> Floats:
-    sums = np.array([np.bincount(labels, axis) for axis in points.T])
-    return np.asarray((sums / np.bincount(labels)).T)
+    sizes, width = np.bincount(labels), points.shape[1]
+    cells = (labels[:, None] * width + np.arange(width)).ravel()
+    return np.bincount(cells, points.ravel()).reshape(-1, width) / sizes[:, None]
 
 
-@kernel
+@kernel_part
 def add_squared_distances(points: Floats, own: int, first: int, out: Floats) -> None:
     """From one column to each of the columns from `first` on, four axes at a time."""
     whole = len(points) // 4 * 4
@@ -56,30 +62,37 @@ def add_squared_distances(points: Floats, own: int, first: int, out: Floats) -> 
         a, b = points[axis, own], points[axis + 1, own]
         c, d = points[axis + 2, own], points[axis + 3, own]
         for j in range(len(out)):
-            out[j] += (p[j] - a) ** 2 + (q[j] - b) ** 2 + (r[j] - c) ** 2 + (s[j] - d) ** 2
+            e, f, g, h = p[j] - a, q[j] - b, r[j] - c, s[j] - d
+            out[j] += e * e + f * f + g * g + h * h
     for axis in range(whole, len(points)):
         p, a = points[axis, first:], points[axis, own]
         for j in range(len(out)):
-            out[j] += (p[j] - a) ** 2
+            out[j] += (p[j] - a) * (p[j] - a)
 
 
-@kernel
 def _highest_nodes(merges: Indices, n: int) -> Indices:
     highest = np.arange(n + len(merges))
-    for row in range(len(merges) - 1, -1, -1):
-        highest[merges[row, 0]] = highest[merges[row, 1]] = highest[n + row]
+    highest[merges] = n + np.arange(len(merges))[:, None]
+    # Each round doubles the steps taken towards the root.
+    for _ in range(len(merges).bit_length()):
+        highest = highest[highest]
     return highest[:n]
 
 
 @kernel
 def _merge_groups(
-    centres: Floats, sizes: Floats, nodes: Indices, edges: Indices
-) -> tuple[Indices, Floats]:
+    centres: Floats,
+    sizes: Floats,
+    nodes: Indices,
+    edges: Indices,
+    pairs: Indices,
+    costs: Floats,
+    chain: Indices,
+    cost: Floats,
+    cost_bits: NDArray[np.int32],
+) -> None:
     """Follow chains of nearest neighbours. A group's live clusters are in columns first:last."""
     n = len(sizes)
-    total = n - (len(edges) - 1)
-    pairs, costs = np.empty((total, 2), np.int64), np.empty(total, np.float32)
-    chain, scratch = np.empty(n + 1, np.int64), np.empty(n, np.float32)
     done = 0
     for group in range(len(edges) - 1):
         first, last, length = edges[group], edges[group + 1], 0
@@ -87,13 +100,15 @@ def _merge_groups(
             if length == 0:
                 chain[0], length = first, 1
             a = chain[length - 1]
-            cost = _costs(centres, sizes, a, first, last, scratch)
-            b = first + _cheapest(cost)
-            earlier = [i for i in range(length - 1) if cost[chain[i] - first] <= cost[b - first]]
-            if not earlier:
+            _fill_costs(centres, sizes, a, first, cost[: last - first])
+            b = first + _cheapest(cost_bits[: last - first])
+            earlier = length - 2
+            while earlier >= 0 and not cost[chain[earlier] - first] <= cost[b - first]:
+                earlier -= 1
+            if earlier < 0:
                 chain[length], length = b, length + 1
                 continue
-            length = earlier[-1]
+            length = earlier
             b = chain[length]
             pairs[done, 0], pairs[done, 1], costs[done] = nodes[b], nodes[a], cost[b - first]
             for node in (nodes[a], nodes[b]):
@@ -106,25 +121,23 @@ def _merge_groups(
                 if chain[i] == last:
                     chain[i] = b
             done += 1
-    return pairs, costs
 
 
-@kernel
-def _costs(centres: Floats, sizes: Floats, a: int, first: int, last: int, out: Floats) -> Floats:
-    cost, others = out[: last - first], sizes[first:last]
-    cost[:] = 0
+@kernel_part
+def _fill_costs(centres: Floats, sizes: Floats, a: int, first: int, cost: Floats) -> None:
+    others = sizes[first:]
+    for j in range(len(cost)):
+        cost[j] = 0
     add_squared_distances(centres, a, first, cost)
     size = sizes[a]
     for j in range(len(cost)):
         cost[j] *= size * others[j] / (size + others[j])
     cost[a - first] = np.inf
-    return cost
 
 
-@kernel
-def _cheapest(costs: Floats) -> int:
+@kernel_part
+def _cheapest(bits: NDArray[np.int32]) -> int:
     """argmin, in loops that vectorise: floats of at least 0 sort as their bits do."""
-    bits = costs.view(np.int32)
     least, count = bits[0], np.int32(len(bits))
     for j in range(len(bits)):
         least = min(least, bits[j])
@@ -134,7 +147,7 @@ def _cheapest(costs: Floats) -> int:
     return int(first)
 
 
-@kernel
+@kernel_part
 def _absorb(centres: Floats, sizes: Floats, a: int, b: int, last: int) -> None:
     """Merge column b into a, and fill its place with the last one."""
     share = sizes[b] / (sizes[a] + sizes[b])

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..garbage import collecting_rarely
 from ..organization.settings import AXES, PRESETS, WEIGHTINGS, Settings
 from ..progress import share
 from ..runs.plan import Branch, Plan, RefineAll, RefineWithin, Step
@@ -104,6 +105,7 @@ def _add_findings(parser: ArgumentParser) -> None:
     add("--all-tables", action="store_true", help="write every table that the dashboard offers")
 
 
+@collecting_rarely()
 def run(args: Namespace) -> None:
     settings = _settings(args)
     _check_combination(args)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
+from ..garbage import collecting_rarely
 from .access import Access
 from .terminal import add_service_arguments, become_service, require_cluster
 
@@ -54,15 +55,18 @@ def run(args: Namespace) -> None:
         token=args.token, allowed_hosts=tuple(args.allowed_host), prefix=args.url_prefix
     )
     with become_service():
-        from ..workspace.fetching.publishers import Publishers
-        from ..workspace.store import Workspace
+        with collecting_rarely():
+            from ..workspace.fetching.publishers import Publishers
+            from ..workspace.store import Workspace
 
         workspace = Workspace(args.data_dir, Publishers(offline=args.offline, mirror=args.mirror))
         # waitress spools uploads to temporary files, which belong with the other private data.
         tempfile.tempdir = str(workspace.data.scratch)
         with _running_jobs(args):
             cohort_id = _add_cohort(workspace, args.matrix, args.clinical) if args.matrix else None
-            import_module("treeorg_dashboard.app").serve(
+            with collecting_rarely():
+                dashboard = import_module("treeorg_dashboard.app")
+            dashboard.serve(
                 workspace,
                 access,
                 host=args.host,

@@ -1,4 +1,4 @@
-"""L1 distances between coordinates rounded to bytes, of which a processor sums 32 at a time.
+"""L1 distances between coordinates rounded to bytes, of which a processor sums 32 or 64 at a time.
 
 Each coordinate is rounded at its own random threshold, so the rounded distance is an unbiased
 estimate of the true one, and the errors of thousands of coordinates largely cancel.
@@ -19,7 +19,7 @@ from .l1 import mirror_upper
 
 Bytes = NDArray[np.uint8]
 
-_LANES = 32
+_LANES = 64
 _TILE_ROWS, _TILE_COLUMNS = 4, 2
 _BLOCK_ITEMS = 64
 _BLOCK_DEPTH = 4096
@@ -40,10 +40,12 @@ def as_bytes(coordinates: Floats) -> Bytes:
     piece = np.arange(len(source)) - (np.cumsum(pieces) - pieces)[source]
     shifts = np.random.default_rng(0).random(len(pieces))[source] - 255 * piece
     rows = np.zeros((coordinates.shape[1], -(-len(source) // _LANES) * _LANES), np.uint8)
-    in_threads(
-        lambda span: _round(coordinates, source, lows, 1 / step, shifts, rows, *span),
-        spans(len(source), 256),
-    )
+
+    def fill(span: tuple[int, int]) -> None:
+        block = np.empty((span[1] - span[0], 128), np.uint8)
+        _round(coordinates, source, lows, 1 / step, shifts, rows, block, span[0])
+
+    in_threads(fill, spans(len(source), 256))
     return rows
 
 
@@ -61,12 +63,17 @@ def all_byte_distances(rows: Bytes) -> Floats:
     return distances
 
 
-@kernel
 def byte_distances(rows: Bytes, these: Indices, those: Indices) -> Floats:
-    """The distances from some rows to some others."""
-    padded = (len(these) + _TILE_ROWS, len(those) + _TILE_COLUMNS)
-    sums = np.zeros(padded, np.float32)
-    tile = np.empty(_TILE_ROWS + _TILE_COLUMNS, np.int64)
+    """The distances from some rows to some others. Rows are a multiple of 64 bytes long."""
+    sums = np.zeros((len(these) + _TILE_ROWS, len(those) + _TILE_COLUMNS), np.float32)
+    _add_distances(rows, these, those, sums, np.empty(_TILE_ROWS + _TILE_COLUMNS, np.int64))
+    return sums[: len(these), : len(those)].copy()
+
+
+@kernel
+def _add_distances(
+    rows: Bytes, these: Indices, those: Indices, sums: Floats, tile: Indices
+) -> None:
     depth = rows.shape[1]
     for k in range(0, depth, _BLOCK_DEPTH):
         steps = min(_BLOCK_DEPTH, depth - k) // _LANES
@@ -81,7 +88,6 @@ def byte_distances(rows: Bytes, these: Indices, those: Indices) -> Floats:
                     for r in range(_TILE_ROWS):
                         for c in range(_TILE_COLUMNS):
                             sums[i + r, j + c] += found[r * _TILE_COLUMNS + c]
-    return sums[: len(these), : len(those)].copy()
 
 
 @kernel
@@ -92,10 +98,10 @@ def _round(
     scale: float,
     shifts: Floats,
     rows: Bytes,
+    block: Bytes,
     first: int,
-    last: int,
 ) -> None:
-    block = np.empty((last - first, 128), np.uint8)
+    last = first + len(block)
     for start in range(0, len(rows), block.shape[1]):
         count = min(block.shape[1], len(rows) - start)
         for k in range(first, last):
@@ -112,8 +118,8 @@ def _round(
 
 @intrinsic
 def _tile_distances(_: Any, rows: Any, offsets: Any, steps: Any) -> Any:
-    """The distances from the first rows at `offsets` to the last ones, over 32·steps bytes."""
-    result = types.UniTuple(types.int32, _TILE_ROWS * _TILE_COLUMNS)  # type: ignore[no-untyped-call]
+    """The distances from the first rows at `offsets` to the last ones, over 64·steps bytes."""
+    result = types.UniTuple(types.int32, _TILE_ROWS * _TILE_COLUMNS)
     signature = result(rows, offsets, types.intp)
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
@@ -121,22 +127,25 @@ def _tile_distances(_: Any, rows: Any, offsets: Any, steps: Any) -> Any:
             context.make_array(signature.args[i])(context, builder, arguments[i]).data
             for i in (0, 1)
         )
-        chunk, words = ir.VectorType(ir.IntType(8), _LANES), ir.VectorType(ir.IntType(32), 8)
+        features = context.codegen().magic_tuple()[2]
+        width = _LANES if "+avx512bw" in features else _LANES // 2
+        chunk = ir.VectorType(ir.IntType(8), width)
+        words = ir.VectorType(ir.IntType(32), width // 4)
         starts = [
             builder.gep(data, [builder.load(builder.gep(offset_data, [ir.IntType(32)(i)]))])
             for i in range(_TILE_ROWS + _TILE_COLUMNS)
         ]
         chunks = [builder.bitcast(start, chunk.as_pointer()) for start in starts]
-        sums = [cgutils.alloca_once_value(builder, words(None)) for _ in range(len(result))]  # type: ignore[no-untyped-call]
-        has_avx2 = "+avx2" in context.codegen().magic_tuple()[2]
-        differences = _avx2_differences if has_avx2 else _portable_differences
-        with cgutils.for_range(builder, arguments[2]) as loop:
+        sums = [cgutils.alloca_once_value(builder, words(None)) for _ in range(len(result))]
+        differences = _avx_differences if "+avx2" in features else _portable_differences
+        steps = builder.mul(arguments[2], arguments[2].type(_LANES // width))
+        with cgutils.for_range(builder, steps) as loop:
             loaded = [builder.load(builder.gep(start, [loop.index]), align=1) for start in chunks]
             pairs = [(a, b) for a in loaded[:_TILE_ROWS] for b in loaded[_TILE_ROWS:]]
             for total, (a, b) in zip(sums, pairs, strict=True):
                 added = builder.bitcast(differences(builder, a, b), words)
                 builder.store(builder.add(builder.load(total), added), total)
-        add_lanes = "llvm.vector.reduce.add.v8i32"
+        add_lanes = f"llvm.vector.reduce.add.v{words.count}i32"
         totals = [_call(builder, add_lanes, ir.IntType(32), builder.load(s)) for s in sums]
         return context.make_tuple(builder, result, totals)
 
@@ -145,12 +154,13 @@ def _tile_distances(_: Any, rows: Any, offsets: Any, steps: Any) -> Any:
 
 def _call(builder: Any, name: str, returns: Any, *arguments: Any) -> Any:
     kind = ir.FunctionType(returns, [argument.type for argument in arguments])
-    function = cgutils.get_or_insert_function(builder.module, kind, name)  # type: ignore[no-untyped-call]
+    function = cgutils.get_or_insert_function(builder.module, kind, name)
     return builder.call(function, arguments)
 
 
-def _avx2_differences(builder: Any, a: Any, b: Any) -> Any:
-    return _call(builder, "llvm.x86.avx2.psad.bw", ir.VectorType(ir.IntType(64), 4), a, b)
+def _avx_differences(builder: Any, a: Any, b: Any) -> Any:
+    name = {32: "llvm.x86.avx2.psad.bw", 64: "llvm.x86.avx512.psad.bw.512"}[a.type.count]
+    return _call(builder, name, ir.VectorType(ir.IntType(64), a.type.count // 8), a, b)
 
 
 def _portable_differences(builder: Any, a: Any, b: Any) -> Any:
@@ -158,7 +168,7 @@ def _portable_differences(builder: Any, a: Any, b: Any) -> Any:
     larger = builder.icmp_unsigned(">", a, b)
     lanes = builder.sub(builder.select(larger, a, b), builder.select(larger, b, a))
     for bits in (8, 16):
-        count = _LANES * 4 // bits
+        count = a.type.count * 4 // bits
         wider = ir.VectorType(ir.IntType(2 * bits), count)
         pairs = builder.bitcast(lanes, wider)
         low = builder.and_(pairs, wider([2**bits - 1] * count))

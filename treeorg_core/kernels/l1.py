@@ -42,8 +42,11 @@ def _pack(coordinates: Floats, panels: Floats, first: int, last: int) -> None:
     n, width = coordinates.shape[1], panels.shape[2]
     for k in range(first, last):
         row = coordinates[k]
+        total = row.dtype.type(0)
+        for j in range(n):
+            total += row[j]
         # A shared offset changes no distance, but would cost digits.
-        centre = row.dtype.type(row.sum() / n)
+        centre = row.dtype.type(total / n)
         for panel in range(len(panels)):
             for lane in range(min(width, n - panel * width)):
                 panels[panel, k, lane] = row[panel * width + lane] - centre
@@ -94,7 +97,7 @@ def _add_tile(_: Any, left: Any, right: Any, steps: Any, out: Any, stride: Any) 
         def whole(number: int) -> Any:
             return context.get_constant(types.intp, number)
 
-        sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(_TILE_ROWS)]  # type: ignore[no-untyped-call]
+        sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(_TILE_ROWS)]
         with cgutils.for_range(builder, arguments[2]) as loop:
             source = builder.bitcast(at(right_data, loop.index, whole(width)), vector.as_pointer())
             columns = builder.load(source, align=4)
@@ -112,16 +115,13 @@ def _add_tile(_: Any, left: Any, right: Any, steps: Any, out: Any, stride: Any) 
     return signature, generate
 
 
-_TILE = 64
+_TILE = 128
+_BELOW_DIAGONAL = np.tri(_TILE, k=-1, dtype=bool)
 
 
-@kernel
 def mirror_upper(matrix: Floats) -> None:
-    """Copy the upper triangle to the lower, in tiles that stay in the cache."""
-    n = len(matrix)
-    for top in range(0, n, _TILE):
-        above = matrix[top : top + _TILE]
-        for i in range(top + 1, n):
-            row = matrix[i, top:]
-            for j in range(min(_TILE, i - top)):
-                row[j] = above[j, i]
+    """Copy the upper triangle to the lower, in strips that stay in the cache."""
+    for first, last in spans(len(matrix), _TILE):
+        matrix[last:, first:last] = matrix[first:last, last:].T
+        corner, size = matrix[first:last, first:last], last - first
+        np.copyto(corner, corner.T, where=_BELOW_DIAGONAL[:size, :size])

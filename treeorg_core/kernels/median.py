@@ -18,8 +18,10 @@ def median_between(distances: Floats) -> float:
         rows = rng.integers(n, size=_PROBES)
         probes = distances[rows, (rows + rng.integers(1, n, size=_PROBES)) % n]
         brackets.insert(0, tuple(np.quantile(probes, [0.48, 0.52]).tolist()))
+    room = np.empty(count + 1, distances.dtype)
     for low, high in brackets:
-        below, inside = _between(distances, low, high)
+        below, found = _between(distances, low, high, room)
+        inside = room[:found]
         middle = np.array([(count - 1) // 2, count // 2]) - below
         if middle[0] >= 0 and middle[1] < len(inside):
             break
@@ -27,14 +29,13 @@ def median_between(distances: Floats) -> float:
 
 
 @kernel
-def _between(distances: Floats, low: float, high: float) -> tuple[int, Floats]:
-    """How many pairs lie below `low`, and the distances from `low` to `high`."""
+def _between(distances: Floats, low: float, high: float, inside: Floats) -> tuple[int, int]:
+    """Count the pairs below `low`, and collect and count those from `low` to `high`."""
     n = len(distances)
-    inside = np.empty(n * (n - 1) // 2 + 1, distances.dtype)
     below = found = 0
     for i in range(n):
         for distance in distances[i, i + 1 :]:
             inside[found] = distance
             below += distance < low
             found += (distance >= low) & (distance <= high)
-    return below, inside[:found]
+    return below, found

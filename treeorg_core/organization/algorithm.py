@@ -45,12 +45,20 @@ class Method:
             return self
         return replace(self, build_features=replace(self.build_features, dimensions=DIMENSIONS))
 
-    def sample_tree(self, z: Floats, feature_trees: Sequence[PartitionTree]) -> Built:
+    def plain_correlations(self, z: Floats) -> Floats | None:
+        """Those between the columns of z, if they count. No tree changes them."""
+        # With more samples, correlating them would take longer than the rest of the run.
+        if self.blend_samples and compares_all_pairs(z.shape[1]):
+            return CorrelationMetric(z.T).correlations()
+        return None
+
+    def sample_tree(
+        self, z: Floats, feature_trees: Sequence[PartitionTree], plain: Floats | None = None
+    ) -> Built:
         """The tree on the columns of z that trees on its rows give."""
         metric = tree_metric(z, feature_trees, self.weights)
-        # With more samples, correlating them would take longer than the rest of the run.
-        if self.blend_samples and compares_all_pairs(metric):
-            metric = BlendedMetric(metric, CorrelationMetric(z.T))
+        if plain is not None or (plain := self.plain_correlations(z)) is not None:
+            metric = BlendedMetric(metric, plain)
         return self.build_samples(metric)
 
     def feature_tree(self, z: Floats, sample_tree: PartitionTree) -> PartitionTree:
@@ -78,17 +86,21 @@ def bi_organize(
     method: Method,
     feature_trees: Sequence[PartitionTree] = (),
     progress: Progress = silent,
+    *,
+    for_display: bool = True,
 ) -> TreePair:
     """Build each axis's tree from the other's metric, in turn.
 
     It starts from the (multi-tree) metric of `feature_trees`, or else from the correlation of
-    the features. With "auto" it keeps the last pair that lowered the coherence.
+    the features. With "auto" it keeps the last pair that lowered the coherence. Trees that
+    are not `for_display` have the same folders, in any order.
     """
     rounds = MAX_AUTO_ITERATIONS if method.iterations == "auto" else method.iterations
     pairs = _iterate(z, method, feature_trees, rounds, progress)
     with one_blas_thread():
         if method.iterations != "auto":
-            return _smoothed(z, next(pairs))
+            last = next(pairs)
+            return _smoothed(z, last) if for_display else last
         lowest = np.inf
         for pair in (_smoothed(z, pair) for pair in pairs):
             current = coherence(z, pair.feature_tree, pair.sample_tree)
@@ -109,9 +121,10 @@ def _iterate(
     if not feature_trees:
         progress("Building the first gene tree", 0)
         feature_trees = [drafting.build_features(CorrelationMetric(z)).tree]
+    plain = method.plain_correlations(z)
     for done in range(1, rounds + 1):
         progress(f"Building the sample tree, iteration {done}", (2 * done - 1) / steps)
-        samples = method.sample_tree(z, feature_trees)
+        samples = method.sample_tree(z, feature_trees, plain)
         progress(f"Building the gene tree, iteration {done}", 2 * done / steps)
         genes = None
         if done == rounds or method.iterations == "auto":

@@ -3,8 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
-from scipy.spatial.distance import squareform
 
 from ..builders.metrics import CorrelationMetric
 from ..errors import InputError
@@ -51,5 +49,8 @@ def linked_trees(z: Floats) -> TreePair:
 
 
 def _linked(rows: Floats) -> PartitionTree:
+    from scipy.cluster.hierarchy import linkage
+    from scipy.spatial.distance import squareform
+
     distances = squareform(CorrelationMetric(rows).distances(), checks=False)
     return from_linkage(linkage(distances, "average"))

@@ -64,7 +64,7 @@ def prepared_input(data: Data, table: pd.DataFrame, settings: Settings, prepare:
     if not prepare:
         if np.abs(checked_matrix(values)).max() > 1e15:
             raise InputError("The matrix holds values above 1e15. Scale it, or let it be prepared.")
-        z = values[np.ix_(rows, columns)].astype(np.float32)
+        z = values[rows].take(columns, axis=1).astype(np.float32, copy=False)
         return Prepared(
             z=z, rows=rows, columns=columns, preparation=None, value_name="value", notes=[]
         )

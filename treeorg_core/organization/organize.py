@@ -25,11 +25,14 @@ def organize(
     return result
 
 
+def warm_up_usual() -> None:
+    """Compile the kernels that every usual run needs, or load them from the cache."""
+    organize(np.random.default_rng(0).normal(size=(40, 30)), Settings(iterations=1))
+
+
 def warm_up() -> None:
-    """Compile every kernel, or load it from the cache, by running each on a small matrix."""
-    values = np.random.default_rng(0).normal(size=(40, 30))
-    organize(values, Settings(iterations=1))
-    single = values.astype(np.float32)
-    organize(single, Settings(preset="paper", iterations=1))
-    # Only large inputs are rounded to bytes.
-    L1Metric(single).correlations_between(np.arange(2), np.arange(2))
+    """The same for the kernels of large inputs and of the paper's preset too."""
+    warm_up_usual()
+    values = np.random.default_rng(0).standard_normal((40, 30), np.float32)
+    organize(values, Settings(preset="paper", iterations=1))
+    L1Metric(values).correlations_between(np.arange(2), np.arange(2))

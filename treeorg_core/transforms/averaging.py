@@ -16,7 +16,7 @@ def averaging_transform(z: Floats, tree: PartitionTree) -> Floats:
     """M z: each folder's mean."""
     averages = np.zeros((len(tree.folders.size), z.shape[1]), z.dtype)
     if z.flags.f_contiguous and not z.flags.c_contiguous:
-        in_threads(lambda span: _transpose(z.T, averages, *span), spans(len(z), 512))
+        in_threads(lambda span: _copy_strip(z, averages, *span), spans(z.shape[1], 128))
     else:
         averages[: len(z)] = z
     _average_upwards(averages, tree.folders.parent, tree.folders.size)
@@ -32,7 +32,9 @@ def difference_transform(z: Floats, tree: PartitionTree) -> Floats:
 
 def difference_norms(averages: Floats, tree: PartitionTree) -> Floats:
     """The 2-norm of each row of Δ z, from M z."""
-    return _difference_norms(averages, tree.folders.parent)
+    norms, nothing = np.empty(len(averages)), np.zeros(averages.shape[1], averages.dtype)
+    _difference_norms(np.ascontiguousarray(averages), tree.folders.parent, nothing, norms)
+    return norms
 
 
 def checked_matrix(z: ArrayLike, *trees: PartitionTree) -> Floats:
@@ -59,15 +61,9 @@ def checked_matrix(z: ArrayLike, *trees: PartitionTree) -> Floats:
     return matrix
 
 
-@kernel
-def _transpose(source: Floats, target: Floats, first: int, last: int) -> None:
-    """Copy some columns to rows, in tiles that stay in the cache."""
-    for start in range(0, len(source), 32):
-        tile = source[start : start + 32, first:last]
-        for i in range(last - first):
-            row = target[first + i, start:]
-            for j in range(len(tile)):
-                row[j] = tile[j, i]
+def _copy_strip(source: Floats, target: Floats, first: int, last: int) -> None:
+    """Between the two memory orders, a few columns stay in the cache where all would not."""
+    target[: len(source), first:last] = source[:, first:last]
 
 
 @kernel
@@ -80,9 +76,7 @@ def _average_upwards(averages: Floats, parent: Indices, size: Indices) -> None:
 
 
 @kernel
-def _difference_norms(averages: Floats, parent: Indices) -> Floats:
-    norms = np.empty(len(parent))
-    nothing = np.zeros_like(averages[0])
+def _difference_norms(averages: Floats, parent: Indices, nothing: Floats, norms: Floats) -> None:
     for folder in range(len(parent)):
         own = averages[folder]
         above = averages[parent[folder]] if parent[folder] >= 0 else nothing
@@ -91,4 +85,3 @@ def _difference_norms(averages: Floats, parent: Indices) -> Floats:
             gap = np.float64(own[j] - above[j])
             total += gap * gap
         norms[folder] = np.sqrt(total)
-    return norms

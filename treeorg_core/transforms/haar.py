@@ -19,7 +19,10 @@ def haar_transform(z: Floats, tree: PartitionTree) -> Floats:
     folders = tree.folders
     smallest_first = np.lexsort((folders.start[:-1], folders.size[:-1], folders.parent[:-1]))
     averages = averaging_transform(z, tree)
-    return _contrasts(averages, smallest_first, folders.parent, folders.size)
+    out, rest = np.empty(z.shape, z.dtype), np.empty(z.shape[1], z.dtype)
+    out[0] = averages[-1] * np.sqrt(len(z))
+    _contrasts(averages, smallest_first, folders.parent, folders.size, rest, out)
+    return out
 
 
 def coherence(z: ArrayLike, feature_tree: PartitionTree, sample_tree: PartitionTree) -> float:
@@ -35,12 +38,10 @@ def coherence(z: ArrayLike, feature_tree: PartitionTree, sample_tree: PartitionT
 
 
 @kernel
-def _contrasts(averages: Floats, children: Indices, parent: Indices, size: Indices) -> Floats:
+def _contrasts(
+    averages: Floats, children: Indices, parent: Indices, size: Indices, rest: Floats, out: Floats
+) -> None:
     real = averages.dtype.type
-    out = np.empty((size[-1], averages.shape[1]), averages.dtype)
-    rest = np.empty_like(out[0])
-    for j in range(len(rest)):
-        out[0, j] = averages[-1, j] * np.sqrt(size[-1])
     row, rest_size, current = 1, 0, -1
     for child in children:
         own = averages[child]
@@ -57,4 +58,3 @@ def _contrasts(averages: Floats, children: Indices, parent: Indices, size: Indic
             rest[j] += share * gap
         rest_size += size[child]
         row += 1
-    return out

@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import kernel
+from ..kernels.arrays import Floats
+from ..kernels.compiled import spans
 from ..kernels.l1 import l1_distances
 from ..trees.partition import PartitionTree
 from .averaging import averaging_transform, checked_matrix
 from .weights import Weights
+
+_BLOCK_ROWS = 64
 
 
 def tree_distances(
@@ -63,18 +65,9 @@ def _weighted(rows: Floats, weights: Floats) -> tuple[Floats, float]:
     largest = float(weights.max()) or 1.0
     relative = (weights / largest).astype(rows.dtype)
     kept = np.flatnonzero(relative > np.finfo(rows.dtype).eps ** 2)
-    _keep_scaled(rows, kept, relative)
+    # In place, with the kept rows moved to the front.
+    for first, last in spans(len(kept), _BLOCK_ROWS):
+        some = kept[first:last]
+        source = rows[first:last] if some[-1] == last - 1 else rows[some]
+        np.multiply(source, relative[some, None], out=rows[first:last])
     return rows[: len(kept)], largest
-
-
-@kernel
-def _keep_scaled(rows: Floats, kept: Indices, factors: Floats) -> None:
-    """Scale the kept rows and move them to the front, in place."""
-    for place, row in enumerate(kept):
-        source, target, factor = rows[row], rows[place], factors[row]
-        if place == row:
-            for j in range(len(target)):
-                target[j] *= factor
-        else:
-            for j in range(len(target)):
-                target[j] = factor * source[j]

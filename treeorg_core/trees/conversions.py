@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.cluster import hierarchy
 
 from ..errors import InputError
 from .partition import PartitionTree
@@ -17,6 +16,8 @@ def from_linkage(linkage: ArrayLike) -> PartitionTree:
 
     A merge that lies below an earlier one, as centroid linkage allows, is raised to its height.
     """
+    from scipy.cluster import hierarchy
+
     try:
         rows = np.asarray(linkage, np.float64)
         hierarchy.is_valid_linkage(rows, throw=True)

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from ..kernels.arrays import Floats, Indices
 from ..kernels.compiled import in_threads, kernel, spans
+from .monotone import nearest_rising
 from .partition import PartitionTree
 
 _BLOCK_COLUMNS = 64
@@ -21,13 +21,13 @@ def with_variance_heights(
 
     Splits of which a later one explains more than an earlier one get their mean share.
     """
-    shares = isotonic_regression(split_shares(tree, items, standardise), increasing=False).x
+    shares = nearest_rising(split_shares(tree, items, standardise)[::-1])[::-1]
     return replace(tree, heights=np.sqrt(shares) + np.linspace(_TIE_BREAK, 0, tree.n_leaves)[:-1])
 
 
 def split_shares(tree: PartitionTree, items: Floats, standardise: bool = False) -> Floats:
     """Each split's share of the sum of squares between the rows, as z-scores if asked."""
-    merges = tree.to_linkage()[:, :2].astype(np.int64)
+    n, merges = tree.n_leaves, tree.to_linkage()[:, :2].astype(np.int64)
     centres, scales = np.zeros((len(items), 1)), np.ones((len(items), 1))
     if standardise:
         for start, stop in spans(len(items), _BLOCK_COLUMNS):
@@ -38,17 +38,20 @@ def split_shares(tree: PartitionTree, items: Floats, standardise: bool = False) 
     def gains_in(span: tuple[int, int]) -> Floats:
         block = np.subtract(items[:, slice(*span)], centres, order="C")
         block *= scales
-        return _merge_costs(block, merges)
+        costs = np.empty(n - 1)
+        _merge_costs(block, merges, np.arange(2 * n - 1), np.ones(n), costs)
+        return costs
 
     gains = np.sum(in_threads(gains_in, spans(items.shape[1], _BLOCK_COLUMNS)), axis=0)[::-1]
     return np.asarray(gains / (gains.sum() or 1))
 
 
 @kernel
-def _merge_costs(means: Floats, merges: Indices) -> Floats:
+def _merge_costs(
+    means: Floats, merges: Indices, row_of: Indices, sizes: Floats, costs: Floats
+) -> None:
     """What each merge adds to the sum of squares. A node's mean overwrites its left child's."""
     n = len(means)
-    row_of, sizes, costs = np.arange(2 * n - 1), np.ones(n), np.empty(n - 1)
     for merge in range(n - 1):
         a, b = row_of[merges[merge, 0]], row_of[merges[merge, 1]]
         left, right, share = means[a], means[b], sizes[b] / (sizes[a] + sizes[b])
@@ -60,4 +63,3 @@ def _merge_costs(means: Floats, merges: Indices) -> Floats:
         costs[merge] = square * sizes[a] * share
         row_of[n + merge] = a
         sizes[a] += sizes[b]
-    return costs

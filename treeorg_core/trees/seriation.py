@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import kernel
+from ..kernels.compiled import kernel, kernel_part
 from .partition import PartitionTree
 
 _SWEEPS = 4
@@ -21,15 +21,14 @@ def seriated(tree: PartitionTree, profiles: Floats) -> PartitionTree:
     merges = tree.to_linkage()[:, :2].astype(np.int64)
     means = np.empty((2 * tree.n_leaves - 1, profiles.shape[1]), np.float32)
     means[: tree.n_leaves] = profiles
-    _fill_means(means, merges)
+    _fill_means(means, merges, np.ones(len(means), np.float32))
     _turn_branches(means, merges)
     return replace(PartitionTree.from_merges(merges, tree.level_sizes), heights=tree.heights)
 
 
 @kernel
-def _fill_means(means: Floats, merges: Indices) -> None:
+def _fill_means(means: Floats, merges: Indices, size: Floats) -> None:
     n = len(merges) + 1
-    size = np.ones(len(means), np.float32)
     for row in range(n - 1):
         a, b = merges[row, 0], merges[row, 1]
         size[n + row] = size[a] + size[b]
@@ -38,7 +37,7 @@ def _fill_means(means: Floats, merges: Indices) -> None:
             means[n + row, j] = means[a, j] + share * (means[b, j] - means[a, j])
 
 
-@kernel
+@kernel_part
 def _gap(means: Floats, a: int, b: int) -> float:
     if a < 0 or b < 0:
         return 0.0
@@ -48,29 +47,32 @@ def _gap(means: Floats, a: int, b: int) -> float:
     return float(np.sqrt(total))
 
 
-@kernel
 def _turn_branches(means: Floats, merges: Indices) -> None:
+    ends, stack = np.empty((2, len(means), 2), np.int64)
     shown = 2
     while shown < len(merges) + 1:
         shown = min(shown + (shown + 1) // 2, len(merges) + 1)
         for _ in range(_SWEEPS):
-            if not _sweep(means, merges, shown):
+            if not _sweep(means, merges, shown, ends, stack, np.zeros(len(means), np.int64)):
                 break
 
 
 @kernel
-def _sweep(means: Floats, merges: Indices, shown: int) -> bool:
+def _sweep(
+    means: Floats, merges: Indices, shown: int, ends: Indices, stack: Indices, mirrored: Indices
+) -> bool:
     """Improve the order of the cut into `shown` folders, from the root down."""
     n = len(merges) + 1
     lowest = 2 * n - shown  # Nodes from here on are split in this cut.
-    ends = np.empty((2 * n - 1, 2), np.int64)
     for node in range(2 * n - 1):
         for side in range(2):
             ends[node, side] = node if node < lowest else ends[merges[node - n, side], side]
-    mirrored = np.zeros(2 * n - 1, np.int64)
-    stack, before, improved = [(2 * n - 2, -1)], -1, False
-    while stack:
-        node, after = stack.pop()
+    stack[0, 0], stack[0, 1] = 2 * n - 2, -1
+    # Not the literal -1, for which numba would compile `_best_turn` a second time.
+    waiting, before, improved = 1, stack[0, 1], False
+    while waiting:
+        waiting -= 1
+        node, after = stack[waiting, 0], stack[waiting, 1]
         flip = mirrored[node]
         if node < lowest:
             before = node
@@ -82,12 +84,13 @@ def _sweep(means: Floats, merges: Indices, shown: int) -> bool:
         if turn & 4:
             a, b = b, a
         merges[node - n, 0], merges[node - n, 1] = a, b
-        stack.append((b, after))
-        stack.append((a, ends[b, mirrored[b]]))
+        stack[waiting, 0], stack[waiting, 1] = b, after
+        stack[waiting + 1, 0], stack[waiting + 1, 1] = a, ends[b, mirrored[b]]
+        waiting += 2
     return improved
 
 
-@kernel
+@kernel_part
 def _best_turn(
     means: Floats, ends: Indices, a: int, b: int, flip: int, before: int, after: int
 ) -> int:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..analysis.evidence import Verdict
 from ..kernels.arrays import Indices
 from ..organization.settings import Axis
+from ..trees.monotone import nearest_rising
 from . import colours, genes
 from .folders import Folder, Outline
 from .tiles import Blocks, Cells, Multiscale, Overview
@@ -116,10 +117,8 @@ def shades(view: View, rows: Blocks, columns: Blocks, count: int) -> NDArray[np.
 
 def spread(places: NDArray[np.float64], gap: float, low: float, high: float) -> NDArray[np.float64]:
     """Rising places, moved as little as can be so that they lie `gap` apart within `low:high`."""
-    from scipy.optimize import isotonic_regression
-
     steps = gap * np.arange(len(places))
-    packed = isotonic_regression(places - steps).x if len(places) else places
+    packed = nearest_rising(places - steps)
     return np.asarray(np.clip(packed, low + gap / 2, high + gap / 2 - gap * len(places)) + steps)
 
 

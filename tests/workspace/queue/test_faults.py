@@ -111,6 +111,8 @@ def test_a_refinement_does_not_wait_behind_a_batch(idle):
         example = idle.add_example()
         batch = [idle.start_run(example, ENDLESS) for _ in range(3)]
         running(idle, batch[0])
+        own = [one for one in executors() if str(idle.data.root) in one.cmdline()]
+        assert len(own) == 1, "the second worker starts only for a job"
         done(idle, idle.start_refinement(run_id, largest_folder(idle, run_id)))
         assert [idle.run(run).job.state for run in batch] == ["running", "queued", "queued"]
     assert [idle.run(run).job.state for run in batch] == ["queued"] * 3

@@ -1,4 +1,4 @@
-"""The process that computes: `python -m treeorg_core.workspace.queue.executor DATA_DIR`.
+"""The process that computes: `python -m treeorg_core.workspace.queue.executor DATA_DIR [--spare]`.
 
 Its worker sends orders on standard input and reads reports on standard output, as JSON lines.
 It exits when its input closes, which is also what happens when the worker is killed.
@@ -20,6 +20,7 @@ from typing import TextIO
 
 from ...cohorts.options import AmbiguousInput
 from ...errors import InputError
+from ...garbage import collecting_rarely
 from ...progress import Progress
 from .. import disk
 from ..disk import Json
@@ -45,11 +46,13 @@ class Executor:
         self._cancelled = Event()
         self._warm_up = Thread(target=_warm_up, daemon=True)
 
-    def serve(self) -> None:
+    def serve(self, *, spare: bool) -> None:
+        """A spare executor warms up only for a job that needs it."""
         Thread(target=self._listen, daemon=True).start()
         # Before the warm-up, since two threads importing the same packages can trip each other.
-        import_module("..tasks.reading", __package__)
-        if self._jobs.empty():
+        with collecting_rarely():
+            import_module("..tasks.reading", __package__)
+        if self._jobs.empty() and not spare:
             self._warm_up.start()
         while True:
             order = self._jobs.get()
@@ -57,7 +60,8 @@ class Executor:
             self._report({"outcome": self._outcome(attempt)})
             # Windows cannot delete a matrix for as long as the job's remains keep it mapped.
             gc.collect()
-            self._start_warm_up()
+            if not spare:
+                self._start_warm_up()
 
     def _listen(self) -> None:
         for line in self._orders:
@@ -123,13 +127,14 @@ class Executor:
             os._exit(0)
 
 
+@collecting_rarely()
 def _warm_up() -> None:
     usual = sys.getswitchinterval()
     # A reading that runs meanwhile gives up the GIL at every step, and must get it back at once.
     sys.setswitchinterval(1e-4)
     try:
         import_module("..tasks.runs", __package__)
-        import_module("...organization.organize", __package__).warm_up()
+        import_module("...organization.organize", __package__).warm_up_usual()
     except Exception:
         log.exception("The warm-up failed")
     finally:
@@ -153,4 +158,4 @@ if __name__ == "__main__":
     # Ctrl-C is for the worker, which puts the job back before it ends this process.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     logs.configure()
-    Executor(DataFolder(sys.argv[1]), *_private_pipes()).serve()
+    Executor(DataFolder(sys.argv[1]), *_private_pipes()).serve(spare="--spare" in sys.argv[2:])

@@ -89,6 +89,7 @@ class WorkerPool:
     """Runs a data folder's jobs while it is entered.
 
     Of two or more workers, one takes only quick jobs, so that a click never waits behind a batch.
+    Only the first starts at once. Each other starts when a job finds those before it busy.
     """
 
     def __init__(self, data_dir: str | Path, size: int = 2) -> None:
@@ -102,9 +103,14 @@ class WorkerPool:
             queue = stack.enter_context(closing(LocalQueue(self._data)))
             stack.enter_context(Dispatcher(self._data, queue))
             stopping = Event()
+            workers: list[Worker] = []
             for lanes in self._lanes:
-                worker = stack.enter_context(closing(Worker(self._data, stopping)))
-                thread = repeating(partial(_work, worker, queue, lanes), _IDLE_SECONDS, stopping)
+                worker = Worker(self._data, stopping, spare=bool(workers))
+                stack.callback(worker.close)
+                able = [w for w, own in zip(workers, self._lanes, strict=False) if own == LANES]
+                work = partial(_work, worker, able, queue, lanes)
+                workers.append(worker)
+                thread = repeating(work, _IDLE_SECONDS, stopping)
                 thread.start()
                 stack.callback(thread.join)
                 stack.callback(stopping.set)
@@ -115,7 +121,10 @@ class WorkerPool:
         self._stack.close()
 
 
-def _work(worker: Worker, queue: LocalQueue, lanes: tuple[Lane, ...]) -> None:
-    worker.keep_warm()
+def _work(worker: Worker, before: list[Worker], queue: LocalQueue, lanes: tuple[Lane, ...]) -> None:
+    if worker.has_started:
+        worker.keep_warm()
+    elif not all(other.is_busy for other in before):
+        return
     if attempt := queue.claim(lanes):
         worker.perform(attempt)

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from functools import cached_property
 from itertools import count
 from queue import Empty, SimpleQueue
 from threading import Event, Thread
@@ -35,10 +36,10 @@ _WAITING: dict[type[Exception], str] = {
 class ExecutorProcess:
     """A fresh interpreter, since a fork of one that has run parallel kernels aborts."""
 
-    def __init__(self, data: DataFolder) -> None:
+    def __init__(self, data: DataFolder, spare: bool) -> None:
         module = f"{__package__}.executor"
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", module, str(data.root)],
+            [sys.executable, "-P", "-m", module, str(data.root), *["--spare"] * spare],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
@@ -88,19 +89,33 @@ class ExecutorProcess:
 
 
 class Worker:
-    def __init__(self, data: DataFolder, stopping: Event) -> None:
+    """A spare one loads nothing before a job needs it."""
+
+    def __init__(self, data: DataFolder, stopping: Event, *, spare: bool = False) -> None:
         self._data = data
         self._stopping = stopping
-        self._executor = ExecutorProcess(data)
+        self._spare = spare
+        self.is_busy = False
+        if not spare:
+            self.keep_warm()
+
+    @cached_property
+    def _executor(self) -> ExecutorProcess:
+        return ExecutorProcess(self._data, self._spare)
+
+    @property
+    def has_started(self) -> bool:
+        return "_executor" in vars(self)
 
     def keep_warm(self) -> None:
         """Replace a dead executor, though not in a tight loop."""
         if not self._executor.is_alive():
             self._stopping.wait(self._executor.started + _RESTART_SECONDS - time.monotonic())
             self._executor.kill()
-            self._executor = ExecutorProcess(self._data)
+            self._executor = ExecutorProcess(self._data, self._spare)
 
     def perform(self, attempt: Attempt) -> None:
+        self.is_busy = True
         self.keep_warm()
         self._executor.position = ("Starting", 0.0)
         self._executor.send({"job": attempt.job.id, "attempt": attempt.number})
@@ -111,10 +126,12 @@ class Worker:
             self._executor.kill()
             raise
         finally:
+            self.is_busy = False
             disk.remove(attempt.scratch)
 
     def close(self) -> None:
-        self._executor.kill()
+        if self.has_started:
+            self._executor.kill()
 
     def _watch(self, attempt: Attempt) -> Json:
         for beat in count():
