@@ -60,6 +60,10 @@ def batches_of(column: pd.Series) -> tuple[np.ndarray, int]:
 
 def category_text(column: pd.Series) -> pd.Series:
     """The values as text ("1", not "1.0"), with NaN where they are missing."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "if":
+        codes, distinct = pd.factorize(column.to_numpy())
+        texts = np.array([*map(value_text, distinct.tolist()), np.nan], object)
+        return pd.Series(texts[codes], column.index, object, column.name)
     return column.astype(object).map(value_text, na_action="ignore").astype(object)
 
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import combinations
 
 from ...cohorts.patients import barcode_prefixes
@@ -18,6 +19,7 @@ _ADDED_AFTER = re.compile(
     r"|[ ._-](fpkm|rpkm|tpm|cpm|((max)?lfq[ ._])?intensity|abundance|signal|(grn|red)(?=\.idat)))+$"
 )
 _ADDED_BEFORE = re.compile(r"(?i)^(((max)?lfq[ ._])?intensity|ibaq|fpkm|rpkm|tpm|counts?)[ ._:]+")
+_REMEMBERED_IDS = 2**14  # The same ids are tried against column after column.
 _MOST_PARTS = 24
 _LONGEST_NAME = 255
 
@@ -95,6 +97,7 @@ def _rows_by_id(cells: list[str]) -> dict[str, list[int]]:
     return rows
 
 
+@lru_cache(_REMEMBERED_IDS)
 def _loose(name: str) -> str:
     """An id as R's make.names would leave it, without regard to case or to pandas' ".0"."""
     name = re.sub(r"^(\d+)\.0$", r"\1", name)
@@ -108,6 +111,7 @@ def _bare(name: str) -> str:
     return _ADDED_BEFORE.sub("", stem)
 
 
+@lru_cache(_REMEMBERED_IDS)
 def _file_stem(name: str) -> str:
     stem = _bare(name)
     accession = re.match(r"(GSM\d+)[_.]", stem)
