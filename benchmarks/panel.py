@@ -13,6 +13,7 @@ import treeorg_core as tc
 from treeorg_core.cohorts.cohort import Cohort
 
 SHARED = Path(os.environ.get("TREEORG_SHARED", Path(__file__).parents[2] / "shared"))
+GENES, SAMPLES = 2000, 1981
 
 
 def shared(path: str) -> Path:
@@ -44,6 +45,18 @@ def cohort_named(name: str) -> Cohort:
     folder = SHARED / "wide" / name
     folder = folder if folder.is_dir() else shared(f"cohorts/{name}")
     return tc.read_cohort(folder / "expression.tsv.gz", folder / "clinical.tsv", label="subtype")
+
+
+def zeisel(samples: int = SAMPLES) -> tuple[np.ndarray, np.ndarray]:
+    """A matrix for timing with that many samples, and their classes."""
+    cohort, rng = cohort_named("sc_zeisel"), np.random.default_rng(0)
+    top = cohort.values.loc[cohort.values.var(axis=1).nlargest(GENES).index].to_numpy()
+    cells = rng.choice(top.shape[1], samples, replace=samples > top.shape[1])
+    values = top.take(cells, axis=1)
+    if samples > top.shape[1]:
+        for row in values:
+            row += rng.standard_normal(samples)
+    return values, cohort.labels().to_numpy()[cells]
 
 
 def subsample(cohort: Cohort, size: int, seed: int) -> Cohort:

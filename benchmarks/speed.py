@@ -1,4 +1,4 @@
-"""Time treeorg against SciPy, with warm kernels, and print Markdown tables. Use an idle machine.
+"""Time the engine against its peers, with warm kernels, and print Markdown tables.
 
 python benchmarks/speed.py [organize] [kernel] [scaling] [huge] [search]     (default: all)
 
@@ -14,11 +14,12 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from unittest.mock import patch
 
+import fastcluster
 import numpy as np
 import psutil
-from panel import ari, cohort_named, print_table
+from panel import GENES, SAMPLES, ari, cohort_named, print_table, zeisel
 from scipy.cluster.hierarchy import linkage
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import pdist, squareform
 from sklearn.metrics import adjusted_rand_score
 
 import treeorg_core as tc
@@ -30,19 +31,7 @@ from treeorg_core.kernels.compiled import in_threads, kernel, one_blas_thread, t
 from treeorg_core.organization.algorithm import tree_metric
 from treeorg_core.organization.organize import warm_up
 
-GENES, SAMPLES, CLASSES = 2000, 1981, 7
-
-
-def zeisel(samples: int = SAMPLES) -> tuple[np.ndarray, np.ndarray]:
-    """A matrix with that many samples, and their classes."""
-    cohort, rng = cohort_named("sc_zeisel"), np.random.default_rng(0)
-    top = cohort.values.loc[cohort.values.var(axis=1).nlargest(GENES).index].to_numpy()
-    cells = rng.choice(top.shape[1], samples, replace=samples > top.shape[1])
-    values = top.take(cells, axis=1)
-    if samples > top.shape[1]:
-        for row in values:
-            row += rng.standard_normal(samples)
-    return values, cohort.labels().to_numpy()[cells]
+CLASSES = 7
 
 
 def seconds(work: Callable[[], object], repeats: int) -> float:
@@ -54,15 +43,36 @@ def seconds(work: Callable[[], object], repeats: int) -> float:
     return min(times)
 
 
+def fastest_peer(axis: np.ndarray) -> np.ndarray:
+    return fastcluster.linkage(squareform(1 - np.corrcoef(axis), checks=False), "average")
+
+
 def organize() -> None:
+    """In turns, so that a busy moment slows all alike."""
     values = zeisel()[0]
     axes = [np.ascontiguousarray(axis, np.float64) for axis in (values, values.T)]
-    scipy = seconds(lambda: [linkage(axis, "average", "correlation") for axis in axes], 2)
-    rows = {"SciPy average linkage, both axes": {"seconds": scipy}}
-    for preset in ("robust", "paper"):
-        own = seconds(lambda preset=preset: tc.organize(values, preset=preset), 5)
-        rows[f"`{preset}`"] = {"seconds": own, "times faster": f"{scipy / own:.1f}"}
-    print_table(rows)
+    works = {
+        "`np.corrcoef` and fastcluster": lambda: [fastest_peer(axis) for axis in axes],
+        "SciPy's `linkage`": lambda: [linkage(axis, "average", "correlation") for axis in axes],
+        "`robust`": lambda: tc.organize(values),
+        "`paper`": lambda: tc.organize(values, preset="paper"),
+    }
+    times = {name: [] for name in works}
+    for _ in range(7):
+        for name, work in works.items():
+            if sum(used for _, used in times[name]) > 10:
+                continue
+            time.sleep(0.3)  # BLAS's threads spin for a while after their work.
+            start = time.process_time()
+            times[name].append((seconds(work, 1), time.process_time() - start))
+    best = {name: np.min(each, axis=0) for name, each in times.items()}
+    peer = next(iter(best.values()))[0]
+    print_table(
+        {
+            name: {"seconds": wall, "processor seconds": used, "speed": f"{peer / wall:.2f}"}
+            for name, (wall, used) in best.items()
+        }
+    )
 
 
 @kernel
