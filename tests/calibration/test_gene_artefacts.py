@@ -10,12 +10,14 @@ import pytest
 from scipy.stats import mannwhitneyu, ttest_ind, ttest_rel
 
 import treeorg_core as tc
+from treeorg_core.analysis.shallow import shallow_folders
 from treeorg_core.cli import main
 from treeorg_core.views import genes, heatmap, tables
 from treeorg_core.views.tiles import Blocks
 from treeorg_core.views.view import Classes
 from treeorg_core.views.warnings import warnings
 
+from ..counts import bulk_counts
 from ..explored import benjamini_hochberg, given_run, page_parts, view_of
 from ..planted import planted_cohort
 
@@ -98,6 +100,17 @@ def test_hallmark_sets_are_found_in_breast_tumours_and_not_once_each_gene_is_shu
     assert found[1].empty
     assert not tables.folder_summary(view, "features")["programme"].any()
     assert [notice.kind for notice in warnings(view)].count("no groups") == 1
+
+
+def test_a_folder_of_shallow_samples_is_told_and_uneven_depth_by_itself_seldom_is():
+    counts, depths = bulk_counts(samples=40)
+    view = view_of(
+        given_run(counts, depths > 1), tc.Cohort(values=counts, scale="counts"), samples=2
+    )
+    (told,) = [notice.text for notice in warnings(view) if "sequencing depth" in notice.text]
+    assert told.startswith(f"Folder 1 has a median of {counts.sum()[depths <= 1].median():,.0f} ")
+    rng, folders = np.random.default_rng(0), np.repeat(range(4), [2, 6, 12, 40])
+    assert sum(bool(shallow_folders(rng.lognormal(size=60), folders)) for _ in range(1000)) <= 10
 
 
 def test_a_failed_library_is_named_wherever_the_results_go(shared, tmp_path, capsys):

@@ -6,6 +6,7 @@ from typing import Literal
 
 from ..analysis.evidence import NO_GROUPS
 from ..analysis.markers import FEWEST_TO_DESCRIBE
+from ..analysis.shallow import shallow_folders
 from ..cohorts.faults import Finding
 from ..cohorts.role_warnings import RoleWarning
 from ..errors import InputError
@@ -35,7 +36,7 @@ def warnings(view: View) -> list[Notice]:
     for doubt in _doubts(view):
         leaving = doubt.samples if doubt.about == "samples" else ()
         found.append(Notice("samples" if leaving else "other", doubt.text, samples=leaving))
-    others = [SUPERVISED] * run.plan.is_supervised
+    others = [SUPERVISED] * run.plan.is_supervised + _on_depth(view)
     if negative := run.whole_preparation and run.whole_preparation.negative_values:
         others.append(f"{counted(negative, 'negative value')} counted as 0 when logs were taken.")
     if small := [f.number for f in view.described() if f.size < FEWEST_TO_DESCRIBE]:
@@ -59,6 +60,22 @@ def every_note(view: View) -> list[str]:
 def notes(view: View) -> list[str]:
     """How the data were read and prepared."""
     return list(dict.fromkeys([*_cohort_notes(view), *view.run.notes]))
+
+
+def _on_depth(view: View) -> list[str]:
+    """Scaling evens out the totals, but not the zeros and the noise of a shallow sample."""
+    if view.cohort.scale != "counts" or view.cohort.values.empty or not view.described():
+        return []
+    depths = view.cohort.quality().table["depth"].reindex(view.ids("samples"))
+    if depths.isna().any():
+        return []
+    shallow = shallow_folders(depths.to_numpy(), view.folder_indices())
+    said = (
+        f"{view.folders()[index].title} has a median of {inside:,.0f} counts a sample, against "
+        f"{outside:,.0f} elsewhere. "
+        for index, (inside, outside) in shallow.items()
+    )
+    return ["".join(said) + "Folders may follow sequencing depth, not biology."] * bool(shallow)
 
 
 @kept(1)
