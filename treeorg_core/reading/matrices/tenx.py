@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
@@ -161,13 +162,14 @@ def _entries(source: Source, intake: Intake) -> tuple[Sparse, bool]:
         misfit = InputError(problem.replace("{}", "its entries do not fit the size that it gives"))
         place = np.int32 if max(shape) < 2**31 else np.int64
         pieces: list[tuple[NDArray[Any], ...]] = []
-        for entries in _entry_blocks(file, count + 1, problem):
-            rows, columns = entries["row"], entries["column"]
-            if not (rows.between(1, shape[0]) & columns.between(1, shape[1])).all():
-                raise misfit
-            values = as_held(entries["value"].to_numpy(), shape[0] * shape[1], intake)
-            pieces.append((values, rows.to_numpy(place) - 1, columns.to_numpy(place) - 1))
-            intake.report(len(pieces) * _LINES_AT_ONCE / (count + 1))
+        with closing(_entry_blocks(file, count + 1, problem)) as blocks:
+            for entries in blocks:
+                rows, columns = entries["row"], entries["column"]
+                if not (rows.between(1, shape[0]) & columns.between(1, shape[1])).all():
+                    raise misfit
+                values = as_held(entries["value"].to_numpy(), shape[0] * shape[1], intake)
+                pieces.append((values, rows.to_numpy(place) - 1, columns.to_numpy(place) - 1))
+                intake.report(len(pieces) * _LINES_AT_ONCE / (count + 1))
     if sum(len(piece[0]) for piece in pieces) != count or not pieces:
         raise misfit
     values, *places = map(np.concatenate, zip(*pieces, strict=True))
@@ -176,7 +178,7 @@ def _entries(source: Source, intake: Intake) -> tuple[Sparse, bool]:
     return Sparse.of(numbers), banner[1].lower() == b"integer"
 
 
-def _entry_blocks(file: BinaryIO, most: int, problem: str) -> Iterator[pd.DataFrame]:
+def _entry_blocks(file: BinaryIO, most: int, problem: str) -> Generator[pd.DataFrame, None, None]:
     kinds = {"row": np.int64, "column": np.int64, "value": np.float64}
     try:
         blocks = pd.read_csv(
@@ -189,12 +191,13 @@ def _entry_blocks(file: BinaryIO, most: int, problem: str) -> Iterator[pd.DataFr
             index_col=False,
             float_precision="round_trip",
         )
-        while True:
-            with warnings.catch_warnings(action="error"):
-                block = next(blocks, None)
-            if block is None:
-                return
-            yield block
+        with blocks:
+            while True:
+                with warnings.catch_warnings(action="error"):
+                    block = next(blocks, None)
+                if block is None:
+                    return
+                yield block
     except (ValueError, OverflowError, Warning) as error:
         raise InputError(problem.replace("{}", "a line is not three numbers")) from error
 
