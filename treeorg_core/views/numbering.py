@@ -81,6 +81,7 @@ def shade(colour: str, within: list[Level]) -> str:
         reach = min(0.1 + 0.025 * level.count, 0.22) / (1 + depth)
         light = float(np.clip(np.clip(light, 0.18 + reach, 0.8 - reach) + side * reach, 0.1, 0.9))
         hue += 0.015 * side
+        saturation *= 1 - 0.45 * max(side, 0)  # Or the lighter shades would glare.
     channels = colorsys.hls_to_rgb(hue % 1, light, saturation)
     return "#" + bytes(round(255 * channel) for channel in channels).hex() if within else colour
 
