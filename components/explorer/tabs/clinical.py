@@ -17,9 +17,9 @@ from .overview import lacking
 _MOST_SAMPLES = 2000
 _WRAPPED = {"wrapText": True, "autoHeight": True}
 _COLUMNS = {
-    "variable": text_column("Variable", "variable") | _WRAPPED | {"minWidth": 84},
-    "inside": text_column("Here", "inside", 3) | _WRAPPED | {"minWidth": 82},
-    "outside": text_column("Elsewhere", "outside", 3) | _WRAPPED | {"minWidth": 82},
+    "variable": text_column("Variable", "variable") | _WRAPPED | {"minWidth": 68},
+    "inside": text_column("Here", "inside", 3) | _WRAPPED | {"minWidth": 70},
+    "outside": text_column("Elsewhere", "outside", 3) | _WRAPPED | {"minWidth": 76},
     "q": p_column("q"),
     "p": p_column("p"),
     "test": text_column("Test", "test") | {"minWidth": 130},
