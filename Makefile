@@ -10,7 +10,7 @@ run: $(INSTALLED)
 	$(BIN)/treeorg serve $(ARGS)
 
 test: $(WITH_TOOLS)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(WITH_TOOLS)
 	$(BIN)/ruff check .

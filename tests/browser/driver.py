@@ -22,7 +22,13 @@ TABS = ("Overview", "Genes", "Clinical", "Survival", "More")
 
 
 def launch_chromium(playwright):
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    found = filter(
+        None,
+        map(
+            shutil.which,
+            ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"),
+        ),
+    )
     return playwright.chromium.launch(executable_path=next(found, None))
 
 
