@@ -23,7 +23,7 @@
 
   // A panel that is drawn again would drop the focus, or a click that has begun. Its controls have
   // lasting names, by which their successors are found.
-  const NAMED = "#explorer :is([data-focus], button[id], input[id])";
+  const NAMED = "[data-focus], #explorer :is(button[id], input[id])";
   function lasting(target) {
     const control = target.closest?.(NAMED);
     if (!control) return null;

@@ -9,6 +9,13 @@ PROBES = {"1007_s_at": "DDR1", "1053_at": "RFC2", "117_at": "HSPA6"}
 DIALOG = "[role=dialog]:has(#fetch-body)"
 
 
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    """Gene sets belong to a whole server, and these tests start with none."""
+    with serving(tmp_path_factory.mktemp("data"), "--workers", "1") as url:
+        yield url
+
+
 @pytest.fixture(params=["mouse", "keyboard"])
 def press(request, dashboard):
     def press(name):
