@@ -1,17 +1,20 @@
 """Items as directions among the leading components of a metric's correlations."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..kernels.arrays import Floats
-from ..kernels.compiled import in_threads, spans
-from .metrics import Metric, evenly_spread
+from ..kernels.compiled import spans
+from ..kernels.threads import in_threads
+from .metrics import CorrelationMetric, Metric, evenly_spread
 
 _LANDMARKS = 2000
 DIMENSIONS = 64
 _SPARE_DIMENSIONS = 10
-_PIECE_ROWS = 384
+_PIECE_ROWS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,11 @@ class Components:
 def components(metric: Metric, seed: int, dimensions: int) -> Components:
     """Many items are placed by their correlations with landmarks, with no array of all pairs."""
     n = metric.n_items
+    if n <= _LANDMARKS and isinstance(metric, CorrelationMetric):
+        units = metric.units
+        return _leading(
+            lambda basis: _product(units, _product(units.T, basis)), n, seed, dimensions
+        )
     if n <= _LANDMARKS:
         return components_of(metric.correlations(), seed, dimensions)
     landmarks = evenly_spread(n, _LANDMARKS)
@@ -55,18 +63,32 @@ def components(metric: Metric, seed: int, dimensions: int) -> Components:
 
 
 def components_of(correlations: Floats, seed: int, dimensions: int = DIMENSIONS) -> Components:
-    """From all pairs, by two rounds of subspace iteration."""
-    n = len(correlations)
+    """From all pairs."""
+    return _leading(partial(_product, correlations), len(correlations), seed, dimensions)
+
+
+def _leading(
+    multiply: Callable[[Floats], Floats], n: int, seed: int, dimensions: int
+) -> Components:
+    """Two rounds of subspace iteration."""
     shape = (n, min(dimensions + _SPARE_DIMENSIONS, n))
     basis: Floats = np.random.default_rng(seed).standard_normal(shape, np.float32)
     for _ in range(2):
-        basis = np.linalg.qr(_product(correlations, basis))[0]
-    values, turns = np.linalg.eigh(basis.T @ _product(correlations, basis))
+        basis = _orthonormal(multiply(basis))
+    values, turns = np.linalg.eigh(basis.T @ multiply(basis))
     values, turns = values[::-1], turns[:, ::-1]
     kept = np.clip(np.count_nonzero(values > 1e-5 * values[0]), 1, dimensions)
     return Components(basis @ turns[:, :kept], np.maximum(values[:kept], 1e-12))
 
 
-def _product(correlations: Floats, basis: Floats) -> Floats:
-    pieces = spans(len(correlations), _PIECE_ROWS)
-    return np.concatenate(in_threads(lambda span: correlations[slice(*span)] @ basis, pieces))
+def _orthonormal(columns: Floats) -> Floats:
+    """By Cholesky's factor, which is quicker than QR. Directions that are only rounding shrink."""
+    precise = columns.astype(np.float64)
+    products = precise.T @ precise
+    products += np.eye(len(products)) * (1e-14 * products.trace() or 1)
+    return np.asarray(precise @ np.linalg.inv(np.linalg.cholesky(products)).T, columns.dtype)
+
+
+def _product(matrix: Floats, basis: Floats) -> Floats:
+    pieces = spans(len(matrix), _PIECE_ROWS)
+    return np.concatenate(in_threads(lambda span: matrix[slice(*span)] @ basis, pieces))

@@ -2,21 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.linalg.blas import get_blas_funcs
-from scipy.sparse.linalg import LinearOperator, eigsh
+from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats
+from ..kernels.compiled import kernel
 from ..kernels.median import median_between
 from .metrics import CorrelationMetric, Metric
 
 Operator = Callable[[Floats], Floats]
-"""Multiplies a matrix of column vectors by a symmetric matrix."""
+"""Multiplies float32 vectors, a row each, by a symmetric matrix."""
 
 _EIGENVECTORS = 12
 _FULL_SOLVE_ITEMS = 300
 _CONNECTING_AFFINITY = 1e-6
+_TOLERANCE = 1e-4
+_EXHAUSTED = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,24 +51,38 @@ def dense_embedding(metric: Metric, seed: int) -> Embedding:
     # Divide by the outer product of the row sums, then normalise that symmetrically.
     density = 1 / affinity.sum(axis=1, keepdims=True)
     root = np.sqrt(density * (affinity @ density))
-    scale = density / root
+    scale = (density / root)[:, 0]
     walk = leading_eigenvectors(
         scaled_operator(affinity, scale), len(affinity), _EIGENVECTORS, seed
     )
     return Embedding(walk.vectors[:, 1:] * (np.linalg.norm(root) / root), walk.values[1:])
 
 
-def scaled_operator(symmetric: Floats, scale: Floats) -> Operator:
-    """The matrix with its rows and its columns multiplied by `scale`, a column vector."""
-    half_product = get_blas_funcs("symv", (symmetric,))
+def scaled_operator(symmetric: NDArray[Any], scale: Floats) -> Operator:
+    """The matrix with its rows and its columns multiplied by `scale`."""
+    scale = scale.astype(np.float32)
 
     def multiply(x: Floats) -> Floats:
-        if x.shape[1] > 1:
-            return np.asarray(scale * (symmetric @ (scale * x)))
-        # Memory is what limits this product, and symv reads half of the matrix.
-        return np.asarray(scale * half_product(1, symmetric.T, scale * x, lower=1).reshape(x.shape))
+        products = np.zeros_like(x)
+        _add_products(symmetric, scale * x, products)
+        products *= scale
+        return products
 
     return multiply
+
+
+@kernel
+def _add_products(symmetric: NDArray[Any], vectors: Floats, products: Floats) -> None:
+    """Memory is what limits a product, so this reads only the lower half of the matrix."""
+    for k in range(len(vectors)):
+        x, y = vectors[k], products[k]
+        for i in range(len(x)):
+            row, own = symmetric[i], x[i]
+            total = np.float32(row[i]) * own
+            for j in range(i):
+                total += np.float32(row[j]) * x[j]
+                y[j] += np.float32(row[j]) * own
+            y[i] = total
 
 
 def leading_eigenvectors(operator: Operator, n: int, count: int, seed: int) -> Embedding:
@@ -73,12 +90,37 @@ def leading_eigenvectors(operator: Operator, n: int, count: int, seed: int) -> E
     if n <= _FULL_SOLVE_ITEMS:
         values, vectors = np.linalg.eigh(operator(np.eye(n, dtype=np.float32)).astype(np.float64))
     else:
-        # The shift changes no eigenvector. It keeps ARPACK going where identical items leave
-        # fewer than `count` eigenvalues above 0.
-        def shifted(x: Floats) -> Floats:
-            return operator(x.astype(np.float32).reshape(n, 1)).ravel() + x.ravel()
-
-        matrix = LinearOperator((n, n), shifted, dtype=np.float64)
-        values, vectors = eigsh(matrix, count, which="LA", tol=1e-4, rng=seed)
-        values -= 1
+        values, vectors = _lanczos(operator, n, count, seed)
     return Embedding(vectors[:, ::-1][:, :count], values[::-1][:count])
+
+
+def _lanczos(operator: Operator, n: int, count: int, seed: int) -> tuple[Floats, Floats]:
+    """The largest eigenvalues, rising, with their vectors. The whole basis is kept orthogonal."""
+    rng, basis = np.random.default_rng(seed), np.empty((4 * count, n), np.float32)
+    diagonal, beside = list[float](), list[float]()
+    following, check_at = rng.standard_normal(n, np.float32), 2 * count + 1
+    for size in range(1, n + 1):
+        if size > len(basis):
+            basis = np.concatenate([basis, np.empty((len(basis) // 2, n), np.float32)])
+        found = basis[:size]
+        found[-1] = following / np.linalg.norm(following)
+        following = operator(found[-1:])[0]
+        diagonal.append(float(following @ found[-1]))
+        beside.append(_remove_parts(following, found))
+        if beside[-1] < _EXHAUSTED:
+            # Identical items leave few directions, so go on in a new one.
+            following, beside[-1] = rng.standard_normal(n, np.float32), 0
+            _remove_parts(following, found)
+        if size >= min(check_at, n):
+            values, turns = np.linalg.eigh(np.diag(diagonal) + np.diag(beside[:-1], -1))
+            values, turns, check_at = values[-count:], turns[:, -count:], size + size // 8
+            if (beside[-1] * np.abs(turns[-1]) <= _TOLERANCE).all():
+                break
+    return values, (found.T @ turns.astype(np.float32)).astype(np.float64)
+
+
+def _remove_parts(vector: Floats, basis: Floats) -> float:
+    """Take out what lies along the rows, twice for rounding's sake. Returns the length left."""
+    for _ in range(2):
+        vector -= (basis @ vector) @ basis
+    return float(np.linalg.norm(vector))

@@ -4,12 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import in_threads, kernel, spans
+from ..kernels.compiled import kernel, kernel_part, spans
 from ..kernels.l1 import mirror_upper
 from ..kernels.median import median_between
+from ..kernels.threads import in_threads
 from ..trees.partition import PartitionTree
 from .embedding import Embedding
-from .ward import add_squared_distances, folder_means, group_roots, ward_merges
+from .ward import folder_means, group_roots, ward_merges
 
 _THREADED_ITEMS = 700
 
@@ -71,7 +72,7 @@ def _mean_distances(
         for j in range(len(totals)):
             totals[j] = 0
         for i in range(edges[a], first):
-            add_squared_distances(points, i, first, squares)
+            _add_squared_distances(points, i, first, squares)
             for j in range(len(totals)):
                 totals[j] += np.sqrt(squares[j])
                 squares[j] = 0
@@ -82,6 +83,24 @@ def _mean_distances(
             for j in range(edges[b] + 1, edges[b + 1]):
                 total += totals[j - first]
             row[b] = total * shares[a] * shares[b]
+
+
+@kernel_part
+def _add_squared_distances(points: Floats, own: int, first: int, out: Floats) -> None:
+    """From one column to each of the columns from `first` on, four axes at a time."""
+    whole = len(points) // 4 * 4
+    for axis in range(0, whole, 4):
+        p, q = points[axis, first:], points[axis + 1, first:]
+        r, s = points[axis + 2, first:], points[axis + 3, first:]
+        a, b = points[axis, own], points[axis + 1, own]
+        c, d = points[axis + 2, own], points[axis + 3, own]
+        for j in range(len(out)):
+            e, f, g, h = p[j] - a, q[j] - b, r[j] - c, s[j] - d
+            out[j] += e * e + f * f + g * g + h * h
+    for axis in range(whole, len(points)):
+        p, a = points[axis, first:], points[axis, own]
+        for j in range(len(out)):
+            out[j] += (p[j] - a) * (p[j] - a)
 
 
 def _join(distances: Floats, threshold: float) -> Indices:

@@ -5,10 +5,10 @@ cohorts. The local part joins near neighbours, and keeps small, tight groups apa
 """
 
 import numpy as np
-from scipy import sparse
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import in_threads, spans
+from ..kernels.compiled import kernel, spans
+from ..kernels.threads import by_rows, in_threads, together
 from .directions import components_of
 from .embedding import Operator, leading_eigenvectors, scaled_operator
 from .metrics import Metric, evenly_spread
@@ -23,6 +23,7 @@ LOCAL_WEIGHT = 0.7
 _LANDMARKS = 1000
 _SKETCH_DIMENSIONS = 32
 _CONNECTING_AFFINITY = 1e-5
+_AFFINITY_STEPS = 60_000
 
 
 def compares_all_pairs(n_items: int) -> bool:
@@ -34,8 +35,10 @@ def graph_points(metric: Metric, seed: int) -> Floats:
     if not compares_all_pairs(metric.n_items):
         return _diffusion(*from_landmarks(metric, seed), seed)
     correlations = metric.correlations()
-    detail = components_of(correlations, seed).fine()
-    points = _diffusion(*_from_all_pairs(correlations), seed)
+    points, detail = together(
+        lambda: _diffusion(*_from_all_pairs(correlations), seed),
+        lambda: components_of(correlations, seed).fine(),
+    )
     usual_length = np.linalg.norm(points) / len(points) ** 0.5
     return np.hstack([points, usual_length * detail], dtype=np.float32)
 
@@ -44,9 +47,9 @@ def _diffusion(broad: Operator, near: Indices, seed: int) -> Floats:
     n, local = len(near), _two_steps(near)
 
     def diffuse(x: Floats) -> Floats:
-        x = x - x.mean(axis=0)
+        x = x - x.mean(axis=1, keepdims=True)
         spread = broad(x) + LOCAL_WEIGHT * local(x)
-        return np.asarray(spread - spread.mean(axis=0))
+        return np.asarray(spread - spread.mean(axis=1, keepdims=True))
 
     return leading_eigenvectors(diffuse, n, _dimensions(n), seed).at(0.5)
 
@@ -56,15 +59,22 @@ def _dimensions(n: int) -> int:
     return min(max(int(0.75 * n**0.5), 6), 20)
 
 
-def _from_all_pairs(affinity: Floats) -> tuple[Operator, Indices]:
-    """The correlations become the affinity, in place."""
-    near = exact_neighbours(affinity, min(NEIGHBOURS, len(affinity) - 1))
-    # Centring makes unrelated items correlate by this much below 0. Among few items, that would
-    # leave a faint group with no positive ties.
-    affinity += 1 / (len(affinity) - 1)
-    _keep_positive(affinity, np.arange(len(affinity)))
-    scale = affinity.sum(axis=1, keepdims=True) ** -0.5
-    return scaled_operator(affinity, scale), near
+def _from_all_pairs(correlations: Floats) -> tuple[Operator, Indices]:
+    """The affinity is held in 16 bits, since the eigensolver reads it again and again."""
+    n = len(correlations)
+    affinity = np.empty((n, n), np.uint16)
+
+    def fill(some: slice) -> Floats:
+        # Centring makes unrelated items correlate by this much below 0. Among few items, that
+        # would leave a faint group with no positive ties.
+        steps = correlations[some] * _AFFINITY_STEPS
+        steps += _AFFINITY_STEPS / (n - 1) + 0.5
+        np.fill_diagonal(steps[:, some], 0)
+        affinity[some] = np.clip(steps, 1, 2**16 - 1, out=steps)
+        return np.asarray(affinity[some].sum(axis=1, dtype=np.uint32) ** -0.5)
+
+    scale = np.concatenate(by_rows(fill, affinity.shape))
+    return scaled_operator(affinity, scale), exact_neighbours(correlations, min(NEIGHBOURS, n - 1))
 
 
 def from_landmarks(metric: Metric, seed: int) -> tuple[Operator, Indices]:
@@ -78,30 +88,42 @@ def from_landmarks(metric: Metric, seed: int) -> tuple[Operator, Indices]:
     first, *rest = spans(n, 256)
     fill(first)  # Alone, so that the metric sets itself up once, with all threads.
     in_threads(fill, rest)
-    _keep_positive(affinity, landmarks)
+    np.maximum(affinity, _CONNECTING_AFFINITY, out=affinity)
+    affinity[landmarks, np.arange(len(landmarks))] = _CONNECTING_AFFINITY
     scale = (affinity.sum(axis=1) * (n / len(landmarks))) ** -0.5
     affinity *= scale[:, None]
     affinity *= scale[landmarks]
     among = affinity[landmarks] * (n / len(landmarks))
-    basis = leading_eigenvectors(lambda x: among @ x, len(among), _SKETCH_DIMENSIONS, seed)
+    basis = leading_eigenvectors(lambda x: x @ among.T, len(among), _SKETCH_DIMENSIONS, seed)
     kept = basis.values > 1e-3
     extension = basis.vectors[:, kept] * np.sqrt(n / len(landmarks) / basis.values[kept])
     factor = affinity @ extension.astype(np.float32)
     near = searched_neighbours(metric, factor - factor.mean(axis=0), NEIGHBOURS)
-    return lambda x: factor @ (factor.T @ x), near
-
-
-def _keep_positive(correlations: Floats, columns: Indices) -> None:
-    """Floor at nearly 0, and drop each item's tie to itself. `columns` are the columns' items."""
-    np.maximum(correlations, _CONNECTING_AFFINITY, out=correlations)
-    correlations[columns, np.arange(len(columns))] = _CONNECTING_AFFINITY
+    return lambda x: (x @ factor) @ factor.T, near
 
 
 def _two_steps(near: Indices) -> Operator:
     """Two steps on the neighbour graph, normalised symmetrically. Edges fade with their rank."""
-    n, k = near.shape
-    fading = np.exp(-4 * np.arange(k) / NEIGHBOURS).astype(np.float32)
-    edges = sparse.csr_array((np.tile(fading, n), near.ravel(), np.arange(n + 1) * k), (n, n))
-    step = edges + edges.T + sparse.eye_array(n, dtype=np.float32)
-    scale = (step @ (step @ np.ones((n, 1), np.float32))) ** -0.5
-    return lambda x: scale * (step @ (step @ (scale * x)))
+    fading = np.exp(-4 * np.arange(near.shape[1]) / NEIGHBOURS).astype(np.float32)
+
+    def step(x: Floats) -> Floats:
+        reached = x.copy()
+        _add_along_edges(near, fading, x, reached)
+        return reached
+
+    scale = step(step(np.ones((1, len(near)), np.float32))) ** -0.5
+    return lambda x: scale * step(step(scale * x))
+
+
+@kernel
+def _add_along_edges(near: Indices, weights: Floats, vectors: Floats, reached: Floats) -> None:
+    """In both directions."""
+    for k in range(len(vectors)):
+        x, y = vectors[k], reached[k]
+        for i in range(len(x)):
+            own, total = x[i], np.float32(0)
+            for rank in range(len(weights)):
+                other = np.uint64(near[i, rank])
+                total += weights[rank] * x[other]
+                y[other] += weights[rank] * own
+            y[i] += total

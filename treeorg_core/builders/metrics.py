@@ -8,8 +8,10 @@ import numpy as np
 
 from ..kernels.arrays import Floats, Indices
 from ..kernels.byte_l1 import Bytes, all_byte_distances, as_bytes, byte_distances
-from ..kernels.compiled import in_threads, kernel, spans
-from ..kernels.l1 import l1_distances, mirror_upper
+from ..kernels.compiled import kernel, spans
+from ..kernels.l1 import l1_distances
+from ..kernels.threads import by_rows, in_threads
+from ..kernels.z_scores import z_scores
 
 _EXACT_WORK = (
     1e9  # Pairs times coordinates. Up to here rounding to bytes saves nothing to speak of.
@@ -55,7 +57,7 @@ class L1Metric:
     def correlations(self) -> Floats:
         exact = self.coordinates.size * self.n_items <= _EXACT_WORK
         distances = self.distances() if exact else all_byte_distances(self._bytes)
-        means = distances.mean(axis=1)
+        means = np.concatenate(by_rows(lambda some: distances[some].mean(axis=1), distances.shape))
         to_centre = means - means.mean() / 2
         return _as_cosines(distances, to_centre, to_centre)
 
@@ -96,26 +98,27 @@ class CorrelationMetric:
         return np.maximum(distances, 0, out=distances)
 
     def correlations(self) -> Floats:
-        units = self._units
+        units = self.units
         products = np.empty((len(units), len(units)), units.dtype)
 
         def fill(span: tuple[int, int]) -> None:
             first, last = span
             np.matmul(units[first:last], units[first:].T, out=products[first:last, first:])
+            products[last:, first:last] = products[first:last, last:].T
 
         in_threads(fill, spans(len(units), 192))
-        mirror_upper(products)
         return products
 
     def correlations_between(self, these: Indices, those: Indices) -> Floats:
-        return self._units[these] @ self._units[those].T
+        return self.units[these] @ self.units[those].T
 
     @cached_property
-    def _units(self) -> Floats:
-        centred: Floats = self.rows - self.rows.mean(axis=1, keepdims=True)
-        norms = np.sqrt(np.einsum("ij,ij->i", centred, centred))
-        centred /= np.where(norms > 0, norms, 1)[:, None]
-        return centred
+    def units(self) -> Floats:
+        """Rows whose products are the correlations."""
+        units = np.empty(self.rows.shape, self.rows.dtype)
+        length = self.rows.shape[1] ** 0.5
+        by_rows(lambda r: np.divide(z_scores(self.rows[r]), length, out=units[r]), units.shape)
+        return units
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,8 +144,11 @@ class BlendedMetric:
 
 
 def _mean_of(first: Floats, second: Floats) -> Floats:
-    first += second
-    first /= 2
+    def blend(some: slice) -> None:
+        first[some] += second[some]
+        first[some] /= 2
+
+    by_rows(blend, first.shape)
     return first
 
 
@@ -155,7 +161,12 @@ def evenly_spread(n: int, count: int) -> Indices:
 def _as_cosines(distances: Floats, row_squares: Floats, column_squares: Floats) -> Floats:
     """The law of cosines, in place, with each distance as a squared length."""
     column_scales = 0.5 / np.sqrt(np.maximum(column_squares, _LEAST_SQUARE))
-    _fill_cosines(distances, row_squares, column_squares, column_scales)
+    by_rows(
+        lambda some: _fill_cosines(
+            distances[some], row_squares[some], column_squares, column_scales
+        ),
+        distances.shape,
+    )
     return distances
 
 

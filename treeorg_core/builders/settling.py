@@ -9,7 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import in_threads, kernel, kernel_part
+from ..kernels.compiled import kernel
+from ..kernels.panels import LANES, as_panels, fill_squares, padded
+from ..kernels.threads import in_threads
 from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
 from .metrics import evenly_spread
@@ -122,9 +124,16 @@ def _with_branches(points: Floats, crown: _Crown) -> PartitionTree:
 
 def _move(points: Floats, labels: Indices, parents: Indices, weights: Floats) -> float:
     """Hartigan's rule on a tree, in place. Returns the weighted sum of squares explained."""
-    means = np.zeros((len(parents), points.shape[1]), np.float32)
-    (sizes, on_path), costs = np.zeros((2, len(parents)), np.int64), np.zeros(len(parents))
-    _sweep(points, labels, int(labels.max()) + 1, parents, weights, means, sizes, on_path, costs)
+    rows, count = padded(points), int(labels.max()) + 1
+    sizes, sums = np.zeros(len(parents)), np.zeros((len(parents), rows.shape[1]))
+    sizes[:count] = np.bincount(labels)
+    sums[:count] = folder_means(rows, labels) * sizes[:count, None]
+    for node, parent in enumerate(parents[:-1].tolist()):
+        sums[parent] += sums[node]
+        sizes[parent] += sizes[node]
+    means, factors = padded(sums / sizes[:, None]), weights * sizes / (sizes + 1)
+    room = np.empty(len(parents) + LANES, np.float32), np.zeros(len(parents))
+    _sweep(rows, labels, count, parents, weights, means, as_panels(means), sizes, factors, *room)
     return float((weights * sizes) @ np.square(means, dtype=np.float64).sum(axis=1))
 
 
@@ -136,47 +145,40 @@ def _sweep(
     parents: Indices,
     weights: Floats,
     means: Floats,
-    sizes: Indices,
-    on_path: Indices,
+    panels: Floats,
+    sizes: Floats,
+    factors: Floats,
+    squares: Floats,
     costs: Floats,
 ) -> None:
-    for i in range(len(points)):
-        _count_in(means, sizes, parents, labels[i], points[i], 1.0)
+    """An item adds its squared distance times the node's factor to a node that it joins."""
     for _ in range(_SWEEPS):
         moved = False
         for i in range(len(points)):
             own = node = best = labels[i]
             if sizes[own] == 1:
                 continue
-            while node >= 0:
-                on_path[node], node = 1, parents[node]
+            fill_squares(panels, 0, len(panels), points[i], squares)  # type: ignore[call-arg]
+            while node >= 0:  # These hold it already, which has drawn their means towards it.
+                squares[node] *= (sizes[node] + 1) / (sizes[node] - 1)
+                node = parents[node]
             for node in range(len(parents) - 2, -1, -1):
-                square = np.float32(0)
-                for j in range(points.shape[1]):
-                    square += (points[i, j] - means[node, j]) * (points[i, j] - means[node, j])
-                # What the item adds to the node's sum of squares, whether it is in it or not.
-                added = square * sizes[node] / (sizes[node] + 1 - 2 * on_path[node])
-                on_path[node] = 0
-                costs[node] = costs[parents[node]] + weights[node] * added
+                costs[node] = costs[parents[node]] + factors[node] * squares[node]
+            to_beat = costs[own] * (1 - 1e-6)
             for node in range(count):
-                if costs[node] < costs[best] * (1 - 1e-6):
-                    best = node
-            if best != own:
-                _count_in(means, sizes, parents, own, points[i], -1.0)
-                _count_in(means, sizes, parents, best, points[i], 1.0)
-                labels[i], moved = best, True
+                if costs[node] < to_beat:
+                    best, to_beat = node, costs[node] * (1 - 1e-6)
+            if best == own:
+                continue
+            labels[i], moved = best, True
+            for node, sign in ((own, -1.0), (best, 1.0)):
+                while node >= 0:
+                    sizes[node] += sign
+                    factors[node] = weights[node] * sizes[node] / (sizes[node] + 1)
+                    share = np.float32(sign / sizes[node])
+                    for j in range(points.shape[1]):
+                        means[node, j] += share * (points[i, j] - means[node, j])
+                        panels[node // LANES, j, node % LANES] = means[node, j]
+                    node = parents[node]
         if not moved:
             break
-
-
-@kernel_part
-def _count_in(
-    means: Floats, sizes: Indices, parents: Indices, node: int, point: Floats, sign: float
-) -> None:
-    """Add a point to a folder and all above it, or with sign -1 take it out."""
-    while node >= 0:
-        sizes[node] += int(sign)
-        share = np.float32(sign / sizes[node])
-        for j in range(len(point)):
-            means[node, j] += share * (point[j] - means[node, j])
-        node = parents[node]

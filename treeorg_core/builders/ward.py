@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats, Indices
 from ..kernels.compiled import kernel, kernel_part
+from ..kernels.panels import LANES, as_panels, fill_squares, padded
 from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
 
@@ -21,12 +22,12 @@ def ward_merges(points: Floats, sizes: Floats, groups: Indices) -> Indices:
     n = len(points)
     by_group = np.argsort(groups, kind="stable")
     edges = np.concatenate([[0], np.cumsum(np.bincount(groups))])
-    centres = np.ascontiguousarray(points[by_group].T, np.float32)
+    centres = padded(points[by_group])
     total = n - (len(edges) - 1)
     pairs, costs = np.empty((total, 2), np.int64), np.empty(total, np.float32)
-    weights, row = sizes[by_group].astype(np.float32), np.empty(n, np.float32)
-    chain = np.empty(n + 1, np.int64)
-    _merge_groups(centres, weights, by_group, edges, pairs, costs, chain, row, row.view(np.int32))
+    weights, row = sizes[by_group].astype(np.float32), np.empty(n + LANES, np.float32)
+    room = np.empty(n + 1, np.int64), row, row.view(np.int32)
+    _merge_groups(centres, as_panels(centres), weights, by_group, edges, pairs, costs, *room)
     by_cost = np.argsort(costs, kind="stable")
     names = np.concatenate([np.arange(n), n + np.argsort(by_cost)])
     return np.asarray(names[pairs[by_cost]])
@@ -47,27 +48,17 @@ def group_roots(merges: Indices, groups: Indices) -> Indices:
 
 
 def folder_means(points: Floats, labels: Indices) -> Floats:
-    sizes, width = np.bincount(labels), points.shape[1]
-    cells = (labels[:, None] * width + np.arange(width)).ravel()
-    return np.bincount(cells, points.ravel()).reshape(-1, width) / sizes[:, None]
+    sizes = np.bincount(labels)
+    sums = np.zeros((len(sizes), points.shape[1]))
+    _add_rows(np.ascontiguousarray(points), labels, sums)
+    return sums / sizes[:, None]
 
 
-@kernel_part
-def add_squared_distances(points: Floats, own: int, first: int, out: Floats) -> None:
-    """From one column to each of the columns from `first` on, four axes at a time."""
-    whole = len(points) // 4 * 4
-    for axis in range(0, whole, 4):
-        p, q = points[axis, first:], points[axis + 1, first:]
-        r, s = points[axis + 2, first:], points[axis + 3, first:]
-        a, b = points[axis, own], points[axis + 1, own]
-        c, d = points[axis + 2, own], points[axis + 3, own]
-        for j in range(len(out)):
-            e, f, g, h = p[j] - a, q[j] - b, r[j] - c, s[j] - d
-            out[j] += e * e + f * f + g * g + h * h
-    for axis in range(whole, len(points)):
-        p, a = points[axis, first:], points[axis, own]
-        for j in range(len(out)):
-            out[j] += (p[j] - a) * (p[j] - a)
+@kernel
+def _add_rows(points: Floats, labels: Indices, sums: Floats) -> None:
+    for i in range(len(points)):
+        for axis in range(points.shape[1]):
+            sums[labels[i], axis] += points[i, axis]
 
 
 def _highest_nodes(merges: Indices, n: int) -> Indices:
@@ -82,6 +73,7 @@ def _highest_nodes(merges: Indices, n: int) -> Indices:
 @kernel
 def _merge_groups(
     centres: Floats,
+    panels: Floats,
     sizes: Floats,
     nodes: Indices,
     edges: Indices,
@@ -91,7 +83,7 @@ def _merge_groups(
     cost: Floats,
     cost_bits: NDArray[np.int32],
 ) -> None:
-    """Follow chains of nearest neighbours. A group's live clusters are in columns first:last."""
+    """Follow chains of nearest neighbours. A group's live clusters are rows first:last."""
     n = len(sizes)
     done = 0
     for group in range(len(edges) - 1):
@@ -100,22 +92,24 @@ def _merge_groups(
             if length == 0:
                 chain[0], length = first, 1
             a = chain[length - 1]
-            _fill_costs(centres, sizes, a, first, cost[: last - first])
-            b = first + _cheapest(cost_bits[: last - first])
+            fill_squares(panels, first // LANES, (last - 1) // LANES + 1, centres[a], cost)  # type: ignore[call-arg]
+            _weigh(cost[first:last], sizes[first:last], sizes[a])
+            cost[a] = np.inf
+            b = first + _cheapest(cost_bits[first:last])
             earlier = length - 2
-            while earlier >= 0 and not cost[chain[earlier] - first] <= cost[b - first]:
+            while earlier >= 0 and not cost[chain[earlier]] <= cost[b]:
                 earlier -= 1
             if earlier < 0:
                 chain[length], length = b, length + 1
                 continue
             length = earlier
             b = chain[length]
-            pairs[done, 0], pairs[done, 1], costs[done] = nodes[b], nodes[a], cost[b - first]
+            pairs[done, 0], pairs[done, 1], costs[done] = nodes[b], nodes[a], cost[b]
             for node in (nodes[a], nodes[b]):
                 if node >= n:  # Rounding must not sort a merge before its own parts.
                     costs[done] = max(costs[done], costs[node - n])
             a, b, last = min(a, b), max(a, b), last - 1
-            _absorb(centres, sizes, a, b, last)
+            _absorb(centres, panels, sizes, a, b, last)
             nodes[a], nodes[b] = n + done, nodes[last]
             for i in range(length):
                 if chain[i] == last:
@@ -124,15 +118,9 @@ def _merge_groups(
 
 
 @kernel_part
-def _fill_costs(centres: Floats, sizes: Floats, a: int, first: int, cost: Floats) -> None:
-    others = sizes[first:]
-    for j in range(len(cost)):
-        cost[j] = 0
-    add_squared_distances(centres, a, first, cost)
-    size = sizes[a]
-    for j in range(len(cost)):
-        cost[j] *= size * others[j] / (size + others[j])
-    cost[a - first] = np.inf
+def _weigh(squares: Floats, sizes: Floats, size: float) -> None:
+    for j in range(len(squares)):
+        squares[j] *= size * sizes[j] / (size + sizes[j])
 
 
 @kernel_part
@@ -148,11 +136,13 @@ def _cheapest(bits: NDArray[np.int32]) -> int:
 
 
 @kernel_part
-def _absorb(centres: Floats, sizes: Floats, a: int, b: int, last: int) -> None:
-    """Merge column b into a, and fill its place with the last one."""
+def _absorb(centres: Floats, panels: Floats, sizes: Floats, a: int, b: int, last: int) -> None:
+    """Merge row b into a, and fill its place with the last one."""
     share = sizes[b] / (sizes[a] + sizes[b])
-    for axis in range(len(centres)):
-        centres[axis, a] += share * (centres[axis, b] - centres[axis, a])
-        centres[axis, b] = centres[axis, last]
+    for axis in range(centres.shape[1]):
+        centres[a, axis] += share * (centres[b, axis] - centres[a, axis])
+        centres[b, axis] = centres[last, axis]
+        panels[a // LANES, axis, a % LANES] = centres[a, axis]
+        panels[b // LANES, axis, b % LANES] = centres[b, axis]
     sizes[a] += sizes[b]
     sizes[b] = sizes[last]

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
+from ..kernels.compiled import spans
+from ..kernels.threads import in_threads
 from ..wording import counted
 from .blocks import parts
 from .cells import Cells, DenseCells, stored_blocks, walk
@@ -198,7 +201,8 @@ def prepare_matrix(
         notes.append(f"Filled {counted(missing, 'missing value')} with the mean of the gene.")
 
     z = np.empty((len(rows), len(columns)), np.float32)
-    for part in parts(*z.shape):
+
+    def fill(part: slice) -> None:
         block = source.block(rows[part])
         if isinstance(source.values, Sparse):
             # Summed as an array's are, so that not even the last digit tells the two apart.
@@ -207,6 +211,8 @@ def prepare_matrix(
         if preset == "robust":
             spreads[part] = 1
         z[part] = _scaled(block, centres[part], spreads[part])
+
+    in_threads(fill, parts(*z.shape))
     standardise = preset == "robust" and len(rows) >= _MIN_GENES_TO_STANDARDISE
     offsets: Floats = np.zeros(len(rows))
     usual_deviation = None
@@ -295,14 +301,16 @@ def _on_log_scale(block: Floats, factors: Floats | None, log: bool, pseudocount:
 
 def _gene_statistics(source: LogSteps, rows: Indices) -> tuple[Floats, Floats, Indices]:
     """Each gene's mean, standard deviation (0 if it is constant) and number of values."""
-    centres, spreads = np.empty(len(rows)), np.empty(len(rows))
-    observed = np.empty(len(rows), np.int64)
-    for part, cells, block in source.walk(rows):
-        centres[part], spreads[part], observed[part] = _statistics(
-            cells, block, len(source.columns)
-        )
+
+    def measure(some: slice) -> list[tuple[Floats, Floats, Floats]]:
+        blocks = source.walk(rows[some])
+        return [_statistics(cells, block, len(source.columns)) for _, cells, block in blocks]
+
+    # A walk has a cost for each column before it begins, so a thread takes many rows.
+    shares = in_threads(measure, (slice(*span) for span in spans(len(rows), len(rows) // 8 + 1)))
+    centres, spreads, observed = np.concatenate([*chain(*shares)], axis=1)
     spreads[spreads <= 1e-12 * np.abs(centres)] = 0
-    return centres, spreads, observed
+    return centres, spreads, observed.astype(np.int64)
 
 
 def _statistics(cells: Cells, block: Floats, samples: int) -> tuple[Floats, Floats, Floats]:

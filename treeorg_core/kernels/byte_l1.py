@@ -13,14 +13,14 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from .arrays import Floats, Indices
-from .compiled import in_threads, kernel, spans
-from .l1 import mirror_upper
+from .arrays import Floats, Indices, aligned_zeros
+from .compiled import kernel, spans
+from .threads import by_rows, in_threads
 
 Bytes = NDArray[np.uint8]
 
 _LANES = 64
-_TILE_ROWS, _TILE_COLUMNS = 4, 2
+_TILE_ROWS, _TILE_COLUMNS = 4, 4
 _BLOCK_ITEMS = 64
 _BLOCK_DEPTH = 4096
 
@@ -30,8 +30,12 @@ def as_bytes(coordinates: Floats) -> Bytes:
 
     Nothing is clipped: a coordinate too wide for one byte is cut into several, which L1 adds up.
     """
-    lows = coordinates.min(axis=1)
-    widths = (coordinates.max(axis=1) - lows).astype(np.float64)
+    ends = by_rows(
+        lambda some: (coordinates[some].min(axis=1), coordinates[some].max(axis=1)),
+        coordinates.shape,
+    )
+    lows, highs = np.concatenate(ends, axis=1)
+    widths = (highs - lows).astype(np.float64)
     if not widths.any():
         return np.zeros((coordinates.shape[1], _LANES), np.uint8)
     step = 2 * widths.mean() / 255
@@ -39,7 +43,7 @@ def as_bytes(coordinates: Floats) -> Bytes:
     source = np.repeat(np.arange(len(pieces)), pieces)
     piece = np.arange(len(source)) - (np.cumsum(pieces) - pieces)[source]
     shifts = np.random.default_rng(0).random(len(pieces))[source] - 255 * piece
-    rows = np.zeros((coordinates.shape[1], -(-len(source) // _LANES) * _LANES), np.uint8)
+    rows = aligned_zeros((coordinates.shape[1], -(-len(source) // _LANES) * _LANES), np.uint8)
 
     def fill(span: tuple[int, int]) -> None:
         block = np.empty((span[1] - span[0], 128), np.uint8)
@@ -56,10 +60,10 @@ def all_byte_distances(rows: Bytes) -> Floats:
 
     def fill(span: tuple[int, int]) -> None:
         first, last = span
-        distances[first:last, first:] = byte_distances(rows, items[first:last], items[first:])
+        strip = byte_distances(rows, items[first:last], items[first:])
+        distances[first:last, first:], distances[first:, first:last] = strip, strip.T
 
     in_threads(fill, spans(n, _BLOCK_ITEMS))
-    mirror_upper(distances)
     return distances
 
 

@@ -12,7 +12,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from .arrays import Floats
-from .compiled import in_threads, kernel, spans
+from .compiled import kernel, spans
+from .threads import in_threads
 
 _PANEL_BYTES = 64  # The items of a panel fill one cache line per coordinate.
 _TILE_ROWS = 4  # With a panel's width, eight AVX registers of sums.

@@ -11,7 +11,8 @@ from ..builders.directions import DIMENSIONS
 from ..builders.graph import compares_all_pairs
 from ..builders.metrics import BlendedMetric, CorrelationMetric, L1Metric, Metric
 from ..kernels.arrays import Floats
-from ..kernels.compiled import in_threads, one_blas_thread
+from ..kernels.compiled import one_blas_thread
+from ..kernels.threads import in_threads, together
 from ..progress import Progress, silent
 from ..transforms.haar import coherence
 from ..transforms.metric import pattern_coordinates, tree_coordinates
@@ -120,8 +121,10 @@ def _iterate(
     steps, drafting = 2 * rounds + 1, method.for_drafts()
     if not feature_trees:
         progress("Building the first gene tree", 0)
-        feature_trees = [drafting.build_features(CorrelationMetric(z)).tree]
-    plain = method.plain_correlations(z)
+    feature_trees, plain = together(
+        lambda: feature_trees or [drafting.build_features(CorrelationMetric(z)).tree],
+        lambda: method.plain_correlations(z),
+    )
     for done in range(1, rounds + 1):
         progress(f"Building the sample tree, iteration {done}", (2 * done - 1) / steps)
         samples = method.sample_tree(z, feature_trees, plain)

@@ -1,6 +1,7 @@
 """Between a caller's table and the arrays of Algorithm 1, in both directions."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -13,6 +14,8 @@ from ..cohorts.preparation import Prepared, prepare_matrix
 from ..cohorts.scale import guess_scale
 from ..cohorts.sparse_table import SparseTable, held
 from ..errors import InputError
+from ..kernels.arrays import Floats, Indices
+from ..kernels.threads import by_rows, together
 from ..transforms.averaging import checked_matrix
 from ..transforms.haar import coherence
 from .algorithm import TreePair, with_heights
@@ -68,7 +71,7 @@ def prepared_input(data: Data, table: pd.DataFrame, settings: Settings, prepare:
         values = table.to_numpy()
         if np.abs(checked_matrix(values)).max() > 1e15:
             raise InputError("The matrix holds values above 1e15. Scale it, or let it be prepared.")
-        z = values[rows].take(columns, axis=1).astype(np.float32, copy=False)
+        z = _reordered(values, rows, columns)
         return Prepared(
             z=z, rows=rows, columns=columns, preparation=None, value_name="value", notes=[]
         )
@@ -85,17 +88,12 @@ def as_organization(
     table: pd.DataFrame, prepared: Prepared, pair: TreePair, settings: Settings
 ) -> Organization:
     """The result, with the rows and columns of `prepared` back in the order of `table`."""
-    if pair.height_meaning == "rank":
-        pair = replace(
-            pair,
-            feature_tree=with_heights(pair.feature_tree, prepared.z, "features"),
-            sample_tree=with_heights(pair.sample_tree, prepared.z, "samples"),
-            height_meaning="variance",
-        )
-    score = coherence(prepared.z, pair.feature_tree, pair.sample_tree)
-    rows, columns = np.argsort(prepared.rows), np.argsort(prepared.columns)
+    z, rows, columns = prepared.z, np.argsort(prepared.rows), np.argsort(prepared.columns)
+    pair, score = together(
+        partial(_with_heights, pair, z), partial(coherence, z, pair.feature_tree, pair.sample_tree)
+    )
     values = pd.DataFrame(
-        prepared.z[rows].take(columns, axis=1),
+        _reordered(z, rows, columns),
         table.index[prepared.rows[rows]],
         table.columns[prepared.columns[columns]],
         copy=False,
@@ -115,3 +113,20 @@ def as_organization(
         preparation=prepared.preparation and prepared.preparation.of_genes(rows),
         sample_embedding=None if embedding is None else embedding[columns],
     )
+
+
+def _with_heights(pair: TreePair, z: Floats) -> TreePair:
+    if pair.height_meaning != "rank":
+        return pair
+    return replace(
+        pair,
+        feature_tree=with_heights(pair.feature_tree, z, "features"),
+        sample_tree=with_heights(pair.sample_tree, z, "samples"),
+        height_meaning="variance",
+    )
+
+
+def _reordered(values: Floats, rows: Indices, columns: Indices) -> Floats:
+    z = np.empty((len(rows), len(columns)), np.float32)
+    by_rows(lambda some: np.copyto(z[some], values[rows[some]].take(columns, axis=1)), z.shape)
+    return z

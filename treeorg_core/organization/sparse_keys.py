@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from ..cohorts.cells import SparseCells, walk
 from ..cohorts.sparse import Sparse
 from ..kernels.arrays import Indices
-from ..kernels.compiled import in_threads, kernel, spans, thread_count
+from ..kernels.compiled import kernel, spans, thread_count
+from ..kernels.threads import in_threads
 
 Keys = NDArray[np.uint64]
 Bits = NDArray[np.uint32]

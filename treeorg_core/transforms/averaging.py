@@ -8,18 +8,30 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import in_threads, kernel, spans
+from ..kernels.compiled import kernel, spans
+from ..kernels.threads import by_rows, in_threads
+from ..kernels.z_scores import z_scores
 from ..trees.partition import PartitionTree
 
+_STRIP = 64
 
-def averaging_transform(z: Floats, tree: PartitionTree) -> Floats:
-    """M z: each folder's mean."""
-    averages = np.zeros((len(tree.folders.size), z.shape[1]), z.dtype)
-    if z.flags.f_contiguous and not z.flags.c_contiguous:
-        in_threads(lambda span: _copy_strip(z, averages, *span), spans(z.shape[1], 128))
+
+def averaging_transform(z: Floats, tree: PartitionTree, *, standardise: bool = False) -> Floats:
+    """M z: each folder's mean, if asked of the columns as z-scores."""
+    averages, folders = np.empty((len(tree.folders.size), z.shape[1]), z.dtype), tree.folders
+
+    def fill(span: tuple[int, int]) -> None:
+        rows = np.ascontiguousarray(z.T[slice(*span)])
+        averages[: len(z), slice(*span)] = (z_scores(rows) if standardise else rows).T
+
+    if standardise or not z.flags.c_contiguous:
+        in_threads(fill, spans(z.shape[1], _STRIP))
     else:
-        averages[: len(z)] = z
-    _average_upwards(averages, tree.folders.parent, tree.folders.size)
+        by_rows(lambda some: np.copyto(averages[some], z[some]), z.shape)
+    in_threads(
+        lambda span: _average_upwards(averages, len(z), folders.parent, folders.size, *span),
+        spans(z.shape[1], 16 * _STRIP),
+    )
     return averages
 
 
@@ -33,7 +45,10 @@ def difference_transform(z: Floats, tree: PartitionTree) -> Floats:
 def difference_norms(averages: Floats, tree: PartitionTree) -> Floats:
     """The 2-norm of each row of Δ z, from M z."""
     norms, nothing = np.empty(len(averages)), np.zeros(averages.shape[1], averages.dtype)
-    _difference_norms(np.ascontiguousarray(averages), tree.folders.parent, nothing, norms)
+    rows, parents = np.ascontiguousarray(averages), tree.folders.parent
+    in_threads(
+        lambda span: _difference_norms(rows, parents, nothing, norms, *span), spans(len(rows), 512)
+    )
     return norms
 
 
@@ -61,23 +76,27 @@ def checked_matrix(z: ArrayLike, *trees: PartitionTree) -> Floats:
     return matrix
 
 
-def _copy_strip(source: Floats, target: Floats, first: int, last: int) -> None:
-    """Between the two memory orders, a few columns stay in the cache where all would not."""
-    target[: len(source), first:last] = source[:, first:last]
-
-
 @kernel
-def _average_upwards(averages: Floats, parent: Indices, size: Indices) -> None:
+def _average_upwards(
+    averages: Floats, leaves: int, parent: Indices, size: Indices, first: int, last: int
+) -> None:
+    """In columns first:last."""
+    for folder in range(leaves, len(parent)):
+        target = averages[folder, first:last]
+        for j in range(len(target)):
+            target[j] = 0
     for folder in range(len(parent) - 1):
         share = averages.dtype.type(size[folder] / size[parent[folder]])
-        source, target = averages[folder], averages[parent[folder]]
+        source, target = averages[folder, first:last], averages[parent[folder], first:last]
         for j in range(len(source)):
             target[j] += share * source[j]
 
 
 @kernel
-def _difference_norms(averages: Floats, parent: Indices, nothing: Floats, norms: Floats) -> None:
-    for folder in range(len(parent)):
+def _difference_norms(
+    averages: Floats, parent: Indices, nothing: Floats, norms: Floats, first: int, last: int
+) -> None:
+    for folder in range(first, last):
         own = averages[folder]
         above = averages[parent[folder]] if parent[folder] >= 0 else nothing
         total = 0.0

@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..kernels.arrays import Floats
 from ..kernels.compiled import spans
 from ..kernels.l1 import l1_distances
+from ..kernels.threads import by_rows
 from ..trees.partition import PartitionTree
 from .averaging import averaging_transform, checked_matrix
 from .weights import Weights
@@ -50,14 +51,7 @@ def tree_coordinates(
 
 def pattern_coordinates(z: Floats, tree: PartitionTree, weights: Weights) -> Floats:
     """`tree_coordinates` of z with each column as z-scores, which needs no copy of z."""
-    averages = averaging_transform(z, tree)
-    means = averages[-1].copy()
-    averages -= means
-    leaves = averages[: len(z)]
-    spreads = np.sqrt(np.einsum("ij,ij->j", leaves, leaves, dtype=np.float64) / len(z))
-    # What is left of a constant column is rounding, and no pattern.
-    varies = spreads > 8 * np.finfo(z.dtype).eps * np.abs(means)
-    averages /= np.where(varies, spreads, np.inf).astype(z.dtype)
+    averages = averaging_transform(z, tree, standardise=True)
     return _weighted(averages, np.asarray(weights(tree, averages), np.float64))[0]
 
 
@@ -65,9 +59,9 @@ def _weighted(rows: Floats, weights: Floats) -> tuple[Floats, float]:
     largest = float(weights.max()) or 1.0
     relative = (weights / largest).astype(rows.dtype)
     kept = np.flatnonzero(relative > np.finfo(rows.dtype).eps ** 2)
+    by_rows(lambda some: np.multiply(rows[some], relative[some, None], out=rows[some]), rows.shape)
     # In place, with the kept rows moved to the front.
     for first, last in spans(len(kept), _BLOCK_ROWS):
-        some = kept[first:last]
-        source = rows[first:last] if some[-1] == last - 1 else rows[some]
-        np.multiply(source, relative[some, None], out=rows[first:last])
+        if kept[last - 1] != last - 1:
+            rows[first:last] = rows[kept[first:last]]
     return rows[: len(kept)], largest

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import in_threads, kernel, spans
+from ..kernels.compiled import kernel, spans
+from ..kernels.threads import by_rows, in_threads
+from ..kernels.z_scores import z_scores
 from .monotone import nearest_rising
 from .partition import PartitionTree
 
@@ -28,17 +30,13 @@ def with_variance_heights(
 def split_shares(tree: PartitionTree, items: Floats, standardise: bool = False) -> Floats:
     """Each split's share of the sum of squares between the rows, as z-scores if asked."""
     n, merges = tree.n_leaves, tree.to_linkage()[:, :2].astype(np.int64)
-    centres, scales = np.zeros((len(items), 1)), np.ones((len(items), 1))
     if standardise:
-        for start, stop in spans(len(items), _BLOCK_COLUMNS):
-            rows = items[start:stop].astype(np.float64)
-            centres[start:stop, 0], spreads = rows.mean(axis=1), rows.std(axis=1)
-            scales[start:stop, 0] = 1 / np.where(spreads > 0, spreads, np.inf)
+        scores = np.empty(items.shape, items.dtype)
+        by_rows(lambda some: np.copyto(scores[some], z_scores(items[some])), items.shape)
+        items = scores
 
     def gains_in(span: tuple[int, int]) -> Floats:
-        block = np.subtract(items[:, slice(*span)], centres, order="C")
-        block *= scales
-        costs = np.empty(n - 1)
+        block, costs = np.array(items[:, slice(*span)], order="C"), np.empty(n - 1)
         _merge_costs(block, merges, np.arange(2 * n - 1), np.ones(n), costs)
         return costs
 

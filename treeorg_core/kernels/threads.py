@@ -1,0 +1,82 @@
+"""Spreading work over plain threads. Unlike numba's own, they survive forks and other callers."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from functools import cache
+from queue import Empty, SimpleQueue
+from typing import TypeVar
+
+from .compiled import _thread, spans, thread_count
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+Other = TypeVar("Other")
+
+_CACHED_CELLS = 2**17
+
+
+def in_threads(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+    """Map. A task that calls this again works alone, since the processors are taken."""
+    given = list(tasks)
+    if len(given) < 2 or _works_alone():
+        return [work(task) for task in given]
+    waiting, results = SimpleQueue[int](), dict[int, Result]()
+    for number in range(len(given)):
+        waiting.put(number)
+
+    def take_turns() -> None:
+        _thread.in_pool = True
+        try:
+            for number in _drained(waiting):
+                results[number] = work(given[number])
+        finally:
+            _thread.in_pool = False
+            list(_drained(waiting))  # After a failure, no thread begins another.
+
+    with _offered(take_turns, min(thread_count(), len(given)) - 1):
+        take_turns()
+    return [results[number] for number in range(len(given))]
+
+
+def by_rows(work: Callable[[slice], Result], shape: tuple[int, ...]) -> list[Result]:
+    """`in_threads` over blocks of a matrix's rows, each small enough to stay in the cache."""
+    blocks = spans(shape[0], max(1, _CACHED_CELLS // max(shape[1], 1)))
+    return in_threads(lambda span: work(slice(*span)), blocks)
+
+
+def together(first: Callable[[], Result], second: Callable[[], Other]) -> tuple[Result, Other]:
+    """Both may use all processors, so that each fills the gaps that the other leaves."""
+    with _offered(second, 0 if _works_alone() else 1) as taken:
+        own = first()
+    return own, taken[0].result() if taken else second()
+
+
+def _works_alone() -> bool:
+    return thread_count() == 1 or getattr(_thread, "in_pool", False)
+
+
+def _drained(waiting: SimpleQueue[int]) -> Iterator[int]:
+    with suppress(Empty):
+        while True:
+            yield waiting.get_nowait()
+
+
+@contextmanager
+def _offered(work: Callable[[], Result], times: int) -> Iterator[list[Future[Result]]]:
+    """Afterwards the list has the offers that were taken up. Nobody waits for a busy pool."""
+    offers = [_pool(os.getpid(), thread_count()).submit(work) for _ in range(times)]
+    try:
+        yield offers
+    finally:
+        offers[:] = [offer for offer in offers if not offer.cancel()]
+        wait(offers)
+    for offer in offers:
+        offer.result()
+
+
+@cache
+def _pool(_process: int, threads: int) -> ThreadPoolExecutor:
+    """It is kept, since starting threads takes as long as many a task. A fork gets its own."""
+    return ThreadPoolExecutor(threads, "treeorg")
