@@ -5,6 +5,7 @@ import pytest
 
 import treeorg_core as tc
 from treeorg_core.analysis.stability import FILE, Stability
+from treeorg_core.export.methods import methods_paragraph
 from treeorg_core.organization.baseline import average_linkage
 from treeorg_core.organization.settings import Settings
 from treeorg_core.views import tables
@@ -52,6 +53,21 @@ def test_average_linkage_is_repeated_by_average_linkage(monkeypatch):
     result = average_linkage(PLANTED, Settings())
     monkeypatch.delattr("treeorg_core.analysis.resampling.bi_organize")
     assert (tc.measure_stability(result).sample_folders(3) > 0.9).all()
+
+
+def test_a_large_cohort_is_repeated_with_one_iteration_and_the_methods_say_so(tmp_path):
+    values = np.random.default_rng(0).normal(size=(30, 1000))
+    values[:10, :400] += 2
+    once, twice = (
+        tc.measure_stability(tc.organize(values, iterations=n), repeats=2) for n in (1, 2)
+    )
+    assert (twice.sample_folders(2) > 0.95).all()
+    twice.save(tmp_path)
+    said = [
+        "and with one iteration" in methods_paragraph(replace(view_of(each.result), stability=each))
+        for each in (once, Stability.load(twice.result, tmp_path))
+    ]
+    assert said == [False, True]
 
 
 def test_the_score_is_the_mean_best_jaccard_overlap(noise):

@@ -7,11 +7,11 @@ from scipy.spatial.distance import pdist, squareform
 from sklearn.metrics import adjusted_rand_score
 
 from treeorg_core import PartitionTree
-from treeorg_core.builders.embedding import Embedding, dense_embedding
+from treeorg_core.builders.embedding import Embedding, dense_embedding, leading_eigenvectors
 from treeorg_core.builders.flexible import flexible_tree
 from treeorg_core.builders.metrics import L1Metric
 from treeorg_core.builders.settling import settled_tree
-from treeorg_core.builders.ward import ward_tree
+from treeorg_core.builders.ward import ward_cut, ward_tree
 from treeorg_core.kernels.median import median_between
 from treeorg_core.trees.seriation import seriated
 
@@ -30,6 +30,37 @@ def test_ward_tree_has_the_cuts_of_scipys(n, dimensions, seed):
     tree, expected = ward_tree(points), linkage(points, "ward")
     for k in range(1, n):
         assert as_sets(tree.cut(k)) == as_sets(fcluster(expected, k, "maxclust"))
+
+
+@pytest.mark.parametrize("shape", ["cloud", "chain"])
+def test_ward_is_scipys_among_more_clusters_than_it_keeps_costs_for(shape):
+    # Where each gap is smaller than the last, one chain of neighbours runs through all points.
+    points = normal(0, 500, 21) if shape == "cloud" else 0.97 ** np.arange(200.0)[:, None]
+    tree, expected = ward_tree(points), linkage(points, "ward")
+    for k in range(1, len(points), 7):
+        assert as_sets(tree.cut(k)) == as_sets(fcluster(expected, k, "maxclust"))
+
+
+def test_ward_merges_each_group_as_if_it_were_alone():
+    points, groups = normal(0, 300, 6), np.random.default_rng(0).integers(4, size=300)
+    labels = ward_cut(points, groups, 40)
+    for own in (groups == group for group in range(4)):
+        alone = fcluster(linkage(points[own], "ward"), len(set(labels[own])), "maxclust")
+        assert as_sets(labels[own]) == as_sets(alone)
+
+
+@pytest.mark.parametrize(
+    "spectrum",
+    [np.linspace(1, -0.2, 400), np.r_[1, 1, 1, 0.5, np.zeros(396)], np.zeros(400)],
+    ids=["dense", "repeated", "none"],
+)
+def test_the_leading_eigenvectors_are_the_planted_ones(spectrum):
+    turn = np.linalg.qr(normal(0, 400, 400))[0]
+    matrix = ((turn * spectrum) @ turn.T).astype(np.float32)
+    found = leading_eigenvectors(lambda x: x @ matrix, 400, 12, 0)
+    np.testing.assert_allclose(found.values, spectrum[:12], atol=1e-4)
+    np.testing.assert_allclose(matrix @ found.vectors, found.vectors * found.values, atol=1e-4)
+    np.testing.assert_allclose(found.vectors.T @ found.vectors, np.eye(12), atol=1e-4)
 
 
 @pytest.mark.parametrize("n", [2, 3, 50, 400])

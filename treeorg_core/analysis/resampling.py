@@ -1,5 +1,6 @@
 """Repeat a run on random parts of its samples."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..errors import InputError
 from ..kernels.arrays import Indices
 from ..kernels.compiled import one_blas_thread, spans, thread_count
 from ..kernels.threads import in_threads
-from ..organization.algorithm import TreePair, bi_organize
+from ..organization.algorithm import Method, TreePair, bi_organize
 from ..organization.baseline import linked_trees
 from ..organization.inputs import prepared_input
 from ..organization.presets import method_for
@@ -21,6 +22,8 @@ from .stability import REPEATS, SHARE, Replicates, Stability, stability_problem
 
 _PAIRS_AT_ONCE = 16_000_000
 """Over all repeats under way. Each pair takes about 30 bytes."""
+SHORTENED_FROM = 1000
+"""From this many samples, a repeat of `robust` takes one iteration. More would score the same."""
 
 
 def measure_stability(
@@ -34,14 +37,16 @@ def measure_stability(
         raise InputError(problem)
     checked_number("repeats", repeats, 2, 1000)
     draws = _draws(result.sample_tree.n_leaves, repeats, result.settings.seed)
+    shortened = _is_shortened(result)
+    method = method_for(replace(result.settings, iterations=1) if shortened else result.settings)
     report, pairs = progress or silent, list[TreePair]()
     with one_blas_thread():
         for first, last in spans(repeats, _at_once(*result.values.shape)):
             steps = _reporting(report, first, repeats)
             steps("", 0)
             # The caller's progress is told from the caller's thread only.
-            repeat = partial(_repeated, result, progress=steps if last - first == 1 else silent)
-            pairs += in_threads(repeat, draws[first:last])
+            told = steps if last - first == 1 else silent
+            pairs += in_threads(partial(_repeated, result, method, told), draws[first:last])
     samples = Replicates(
         np.array(
             [kept[p.sample_tree.order] for kept, p in zip(draws, pairs, strict=True)], np.int32
@@ -52,7 +57,13 @@ def measure_stability(
         np.array([result.feature_tree.positions[p.feature_tree.order] for p in pairs], np.int32),
         np.array([pair.feature_tree.splits for pair in pairs], np.int32),
     )
-    return Stability(result, {"samples": samples, "features": features})
+    return Stability(result, {"samples": samples, "features": features}, shortened)
+
+
+def _is_shortened(result: Organization) -> bool:
+    iterates = result.origin != "average-linkage" and result.settings.iterations != 1
+    is_large = result.sample_tree.n_leaves >= SHORTENED_FROM
+    return iterates and is_large and result.settings.preset == "robust"
 
 
 def _at_once(genes: int, samples: int) -> int:
@@ -70,7 +81,7 @@ def _draws(n: int, repeats: int, seed: int) -> list[Indices]:
     return draws[:repeats]
 
 
-def _repeated(result: Organization, kept: Indices, progress: Progress) -> TreePair:
+def _repeated(result: Organization, method: Method, progress: Progress, kept: Indices) -> TreePair:
     columns = result.sample_tree.order[kept]
     z = result.values.to_numpy().take(columns, axis=1)
     centre_genes(z)
@@ -79,7 +90,7 @@ def _repeated(result: Organization, kept: Indices, progress: Progress) -> TreePa
     # Under their own ids: numbers in leaf order would settle ties in the run's favour.
     table = pd.DataFrame(z, result.values.index, result.values.columns[columns], copy=False)
     prepared = prepared_input(table, table, result.settings, prepare=False)
-    pair = bi_organize(prepared.z, method_for(result.settings), (), progress, for_display=False)
+    pair = bi_organize(prepared.z, method, (), progress, for_display=False)
     trees = pair.feature_tree.renamed(prepared.rows), pair.sample_tree.renamed(prepared.columns)
     return TreePair(*trees, None, pair.iterations)
 

@@ -69,6 +69,8 @@ class Stability:
 
     result: Organization
     replicates: Mapping[Axis, Replicates]
+    shortened: bool = False
+    """Whether each repeat took one iteration, though the run took more."""
 
     def __repr__(self) -> str:
         return f"<Stability over {self.repeats} repeats>"
@@ -115,7 +117,7 @@ class Stability:
             for axis, replicates in self.replicates.items()
             for part, array in vars(replicates).items()
         }
-        np.savez(folder / FILE, format_version=_FORMAT_VERSION, **arrays)
+        np.savez(folder / FILE, format_version=_FORMAT_VERSION, shortened=self.shortened, **arrays)
 
     @classmethod
     def load(cls, result: Organization, folder: Path) -> Self:
@@ -123,7 +125,7 @@ class Stability:
             with (folder / FILE).open("rb") as stream, np.load(stream) as file:
                 if file["format_version"] <= _FORMAT_VERSION:
                     trees = {a: Replicates(file[f"{a}_leaves"], file[f"{a}_splits"]) for a in AXES}
-                    return cls(result, trees)
+                    return cls(result, trees, bool(file.get("shortened")))
         except (OSError, EOFError, ValueError, KeyError, BadZipFile) as error:
             raise InputError("This run’s stability is damaged. Measure it again.") from error
         raise InputError("This run’s stability was saved by a newer treeorg. Upgrade to open it.")

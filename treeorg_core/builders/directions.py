@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -71,8 +71,7 @@ def _leading(
     multiply: Callable[[Floats], Floats], n: int, seed: int, dimensions: int
 ) -> Components:
     """Two rounds of subspace iteration."""
-    shape = (n, min(dimensions + _SPARE_DIMENSIONS, n))
-    basis: Floats = np.random.default_rng(seed).standard_normal(shape, np.float32)
+    basis = _random_basis(n, min(dimensions + _SPARE_DIMENSIONS, n), seed)
     for _ in range(2):
         basis = _orthonormal(multiply(basis))
     values, turns = np.linalg.eigh(basis.T @ multiply(basis))
@@ -81,12 +80,17 @@ def _leading(
     return Components(basis @ turns[:, :kept], np.maximum(values[:kept], 1e-12))
 
 
+@lru_cache(4)
+def _random_basis(n: int, width: int, seed: int) -> Floats:
+    return np.random.default_rng(seed).standard_normal((n, width), np.float32)
+
+
 def _orthonormal(columns: Floats) -> Floats:
     """By Cholesky's factor, which is quicker than QR. Directions that are only rounding shrink."""
     precise = columns.astype(np.float64)
     products = precise.T @ precise
     products += np.eye(len(products)) * (1e-14 * products.trace() or 1)
-    return np.asarray(precise @ np.linalg.inv(np.linalg.cholesky(products)).T, columns.dtype)
+    return _product(precise, np.linalg.inv(np.linalg.cholesky(products)).T).astype(columns.dtype)
 
 
 def _product(matrix: Floats, basis: Floats) -> Floats:

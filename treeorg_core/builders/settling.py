@@ -152,33 +152,35 @@ def _sweep(
     costs: Floats,
 ) -> None:
     """An item adds its squared distance times the node's factor to a node that it joins."""
+    unmoved = 0
     for _ in range(_SWEEPS):
-        moved = False
         for i in range(len(points)):
+            if unmoved == len(points):
+                return
             own = node = best = labels[i]
+            unmoved += 1
             if sizes[own] == 1:
                 continue
             fill_squares(panels, 0, len(panels), points[i], squares)  # type: ignore[call-arg]
             while node >= 0:  # These hold it already, which has drawn their means towards it.
                 squares[node] *= (sizes[node] + 1) / (sizes[node] - 1)
                 node = parents[node]
-            for node in range(len(parents) - 2, -1, -1):
+            for node in range(len(parents) - 2, count - 1, -1):
                 costs[node] = costs[parents[node]] + factors[node] * squares[node]
-            to_beat = costs[own] * (1 - 1e-6)
+            to_beat = (costs[parents[own]] + factors[own] * squares[own]) * (1 - 1e-6)
             for node in range(count):
-                if costs[node] < to_beat:
-                    best, to_beat = node, costs[node] * (1 - 1e-6)
+                cost = costs[np.uint64(parents[node])] + factors[node] * squares[node]
+                if cost < to_beat:
+                    best, to_beat = node, cost * (1 - 1e-6)
             if best == own:
                 continue
-            labels[i], moved = best, True
+            labels[i], unmoved = best, 0
             for node, sign in ((own, -1.0), (best, 1.0)):
-                while node >= 0:
+                while parents[node] >= 0:
                     sizes[node] += sign
                     factors[node] = weights[node] * sizes[node] / (sizes[node] + 1)
-                    share = np.float32(sign / sizes[node])
-                    for j in range(points.shape[1]):
-                        means[node, j] += share * (points[i, j] - means[node, j])
-                        panels[node // LANES, j, node % LANES] = means[node, j]
+                    share, mean = np.float32(sign / sizes[node]), means[node]
+                    for j in range(len(mean)):
+                        mean[j] += share * (points[i, j] - mean[j])
+                        panels[node // LANES, j, node % LANES] = mean[j]
                     node = parents[node]
-        if not moved:
-            break

@@ -1,5 +1,7 @@
 """Ward's rule on points, with no array of all pairs."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,8 @@ from ..kernels.compiled import kernel, kernel_part
 from ..kernels.panels import LANES, as_panels, fill_squares, padded
 from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
+
+_KEPT = 64
 
 
 def ward_tree(points: Floats) -> PartitionTree:
@@ -25,8 +29,8 @@ def ward_merges(points: Floats, sizes: Floats, groups: Indices) -> Indices:
     centres = padded(points[by_group])
     total = n - (len(edges) - 1)
     pairs, costs = np.empty((total, 2), np.int64), np.empty(total, np.float32)
-    weights, row = sizes[by_group].astype(np.float32), np.empty(n + LANES, np.float32)
-    room = np.empty(n + 1, np.int64), row, row.view(np.int32)
+    weights, kept = sizes[by_group].astype(np.float32), np.empty((_KEPT, n + LANES), np.float32)
+    room = np.empty(n + 1, np.int64), kept, kept.view(np.int32), np.full(_KEPT, -1), np.full(n, -1)
     _merge_groups(centres, as_panels(centres), weights, by_group, edges, pairs, costs, *room)
     by_cost = np.argsort(costs, kind="stable")
     names = np.concatenate([np.arange(n), n + np.argsort(by_cost)])
@@ -57,8 +61,9 @@ def folder_means(points: Floats, labels: Indices) -> Floats:
 @kernel
 def _add_rows(points: Floats, labels: Indices, sums: Floats) -> None:
     for i in range(len(points)):
-        for axis in range(points.shape[1]):
-            sums[labels[i], axis] += points[i, axis]
+        point, total = points[i], sums[labels[i]]
+        for axis in range(len(point)):
+            total[axis] += point[axis]
 
 
 def _highest_nodes(merges: Indices, n: int) -> Indices:
@@ -80,22 +85,34 @@ def _merge_groups(
     pairs: Indices,
     costs: Floats,
     chain: Indices,
-    cost: Floats,
-    cost_bits: NDArray[np.int32],
+    kept: Floats,
+    kept_bits: NDArray[np.int32],
+    owners: Indices,
+    slots: Indices,
 ) -> None:
-    """Follow chains of nearest neighbours. A group's live clusters are rows first:last."""
+    """Follow chains of nearest neighbours. A group's live clusters are rows first:last.
+
+    The costs from the clusters last looked at to all others are `kept`, and follow the merges.
+    `owners` has the cluster in each slot there, and `slots` the slot of each cluster.
+    """
     n = len(sizes)
-    done = 0
+    done = looks = 0
     for group in range(len(edges) - 1):
         first, last, length = edges[group], edges[group + 1], 0
         while last - first > 1:
             if length == 0:
                 chain[0], length = first, 1
             a = chain[length - 1]
-            fill_squares(panels, first // LANES, (last - 1) // LANES + 1, centres[a], cost)  # type: ignore[call-arg]
-            _weigh(cost[first:last], sizes[first:last], sizes[a])
+            if slots[a] < 0:
+                slot, looks = looks % len(kept), looks + 1
+                if owners[slot] >= 0:
+                    slots[owners[slot]] = -1
+                owners[slot], slots[a] = a, slot
+                fill_squares(panels, first // LANES, -(-last // LANES), centres[a], kept[slot])  # type: ignore[call-arg]
+                _weigh(kept[slot, first:last], sizes[first:last], sizes[a])
+            cost = kept[slots[a]]
             cost[a] = np.inf
-            b = first + _cheapest(cost_bits[first:last])
+            b = first + _cheapest(kept_bits[slots[a], first:last])
             earlier = length - 2
             while earlier >= 0 and not cost[chain[earlier]] <= cost[b]:
                 earlier -= 1
@@ -109,6 +126,7 @@ def _merge_groups(
                 if node >= n:  # Rounding must not sort a merge before its own parts.
                     costs[done] = max(costs[done], costs[node - n])
             a, b, last = min(a, b), max(a, b), last - 1
+            _follow_merge(kept, owners, slots, sizes, costs[done], a, b, first, last)
             _absorb(centres, panels, sizes, a, b, last)
             nodes[a], nodes[b] = n + done, nodes[last]
             for i in range(length):
@@ -133,6 +151,44 @@ def _cheapest(bits: NDArray[np.int32]) -> int:
     for j in range(len(bits)):
         first = min(first, np.int32(j) if bits[j] == least else count)
     return int(first)
+
+
+@kernel_part
+def _follow_merge(
+    kept: Floats,
+    owners: Indices,
+    slots: Indices,
+    sizes: Floats,
+    cost: float,
+    a: int,
+    b: int,
+    first: int,
+    last: int,
+) -> None:
+    """What `_absorb` does to the kept costs."""
+    left, right = slots[a], slots[b]
+    if left >= 0 and right >= 0:
+        own, other, each = kept[left, first:], kept[right, first:], sizes[first : last + 1]
+        a_size, b_size = sizes[a], sizes[b]
+        for j in range(len(each)):
+            own[j] = _to_union(own[j], other[j], cost, a_size, b_size, each[j])
+    elif left >= 0:
+        owners[left] = slots[a] = -1
+    if right >= 0:
+        owners[right] = slots[b] = -1
+    for slot in range(len(owners)):
+        if owners[slot] >= first:
+            own, size = kept[slot], sizes[owners[slot]]
+            own[a], own[b] = _to_union(own[a], own[b], cost, sizes[a], sizes[b], size), own[last]
+    if slots[last] >= 0:
+        owners[slots[last]], slots[b] = b, slots[last]
+
+
+@kernel_part
+def _to_union(to_a: float, to_b: float, between: float, a: float, b: float, size: float) -> Any:
+    """Lance and Williams's rule, for clusters of these sizes."""
+    total = (a + size) * to_a + (b + size) * to_b - size * between
+    return max(total / (a + b + size), np.float32(0))
 
 
 @kernel_part

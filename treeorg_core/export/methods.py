@@ -183,7 +183,8 @@ def _statistics(view: View) -> Iterator[str]:
     if stability := view.stability:
         yield (
             f"A folder’s stability is its mean best Jaccard overlap with the folders of "
-            f"{stability.repeats} repeats, each on {SHARE:.0%} of the samples. Folders of fewer "
+            f"{stability.repeats} repeats, each on {SHARE:.0%} of the samples"
+            f"{' and with one iteration' * stability.shortened}. Folders of fewer "
             f"than {FEWEST_JUDGED}, or of one patient’s samples, were not scored."
         )
     if not genes.why_no_markers(view, view.folders()[0]):
