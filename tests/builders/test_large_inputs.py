@@ -10,6 +10,7 @@ from scipy.spatial.distance import pdist, squareform
 from sklearn.metrics import adjusted_rand_score
 
 import treeorg_core as tc
+from treeorg_core.builders import settling
 from treeorg_core.builders.graph import ALL_PAIRS_ITEMS, NEIGHBOURS, from_landmarks
 from treeorg_core.builders.metrics import L1Metric
 from treeorg_core.kernels.byte_l1 import all_byte_distances, as_bytes
@@ -98,3 +99,23 @@ def test_many_identical_samples_stay_together():
     kinds = np.random.default_rng(0).integers(3, size=MANY)
     result = tc.organize(np.random.default_rng(0).normal(size=(30, 3))[:, kinds], iterations=1)
     assert adjusted_rand_score(kinds, result.sample_folders(3)) == 1
+
+
+def test_shallow_cells_go_with_their_types_among_many():
+    rng = np.random.default_rng(0)
+    rates = rng.lognormal(0, 1.5, 1000) * np.where(rng.random((10, 1000)) < 0.03, 6, 1)
+    types, depths = rng.integers(10, size=MANY), 500 * rng.lognormal(0, 0.35, MANY)
+    counts = rng.poisson((rates / rates.sum(axis=1, keepdims=True))[types] * depths[:, None])
+    assert adjusted_rand_score(types, tc.organize(counts.T).sample_folders(10)) > 0.95
+
+
+def test_folders_too_large_to_link_keep_their_borders_and_their_groups(monkeypatch):
+    rng = np.random.default_rng(0)
+    planted = rng.integers(24, size=3000)
+    points = (rng.normal(0, 4, (24, 30))[planted] + rng.normal(size=(3000, 30))).astype(np.float32)
+    whole = settling.settled_tree(points)
+    monkeypatch.setattr(settling, "_MOST_LINKED", 200)
+    monkeypatch.setattr(settling, "_PART_ITEMS", 25)
+    in_parts = settling.settled_tree(points)
+    assert adjusted_rand_score(whole.cut(8), in_parts.cut(8)) == 1
+    assert adjusted_rand_score(planted, in_parts.cut(24)) == 1

@@ -28,6 +28,10 @@ class Components:
     vectors: Floats
     values: Floats
 
+    def principal(self) -> Floats:
+        """Points whose products come nearest to the correlations."""
+        return np.asarray(self.vectors * self.values**0.5, np.float32)
+
     def fine(self) -> Floats:
         """Directions in which small, tight groups count beside the main trends."""
         return self._directions(3 / 8)
@@ -43,9 +47,9 @@ class Components:
 
 
 def components(metric: Metric, seed: int, dimensions: int) -> Components:
-    """Many items are placed by their correlations with landmarks, with no array of all pairs."""
+    """Many items need no array of all pairs: they are placed by their ties to landmarks."""
     n = metric.n_items
-    if n <= _LANDMARKS and isinstance(metric, CorrelationMetric):
+    if isinstance(metric, CorrelationMetric):
         units = metric.units
         return _leading(
             lambda basis: _product(units, _product(units.T, basis)), n, seed, dimensions

@@ -9,7 +9,7 @@ import numpy as np
 from ..kernels.arrays import Floats, Indices
 from ..kernels.compiled import kernel, spans
 from ..kernels.threads import by_rows, in_threads, together
-from .directions import components_of
+from .directions import Components, components_of
 from .embedding import Operator, leading_eigenvectors, scaled_operator
 from .metrics import Metric, evenly_spread
 from .neighbours import exact_neighbours, searched_neighbours
@@ -31,16 +31,18 @@ def compares_all_pairs(n_items: int) -> bool:
 
 
 def graph_points(metric: Metric, seed: int) -> Floats:
-    """The diffusion's coordinates. If all pairs are compared, the items' directions follow."""
-    if not compares_all_pairs(metric.n_items):
-        return _diffusion(*from_landmarks(metric, seed), seed)
-    correlations = metric.correlations()
-    points, detail = together(
-        lambda: _diffusion(*_from_all_pairs(correlations), seed),
-        lambda: components_of(correlations, seed).fine(),
-    )
+    """The diffusion's coordinates, and then the items' directions."""
+    if compares_all_pairs(metric.n_items):
+        correlations = metric.correlations()
+        points, found = together(
+            lambda: _diffusion(*_from_all_pairs(correlations), seed),
+            lambda: components_of(correlations, seed),
+        )
+    else:
+        broad, near, found = from_landmarks(metric, seed)
+        points = _diffusion(broad, near, seed)
     usual_length = np.linalg.norm(points) / len(points) ** 0.5
-    return np.hstack([points, usual_length * detail], dtype=np.float32)
+    return np.hstack([points, usual_length * found.fine()], dtype=np.float32)
 
 
 def _diffusion(broad: Operator, near: Indices, seed: int) -> Floats:
@@ -77,7 +79,7 @@ def _from_all_pairs(correlations: Floats) -> tuple[Operator, Indices]:
     return scaled_operator(affinity, scale), exact_neighbours(correlations, min(NEIGHBOURS, n - 1))
 
 
-def from_landmarks(metric: Metric, seed: int) -> tuple[Operator, Indices]:
+def from_landmarks(metric: Metric, seed: int) -> tuple[Operator, Indices, Components]:
     """The broad part by Nyström's approximation, which also guides the search for neighbours."""
     n, landmarks = metric.n_items, evenly_spread(metric.n_items, _LANDMARKS)
     affinity = np.empty((n, len(landmarks)), np.float32)
@@ -88,6 +90,8 @@ def from_landmarks(metric: Metric, seed: int) -> tuple[Operator, Indices]:
     first, *rest = spans(n, 256)
     fill(first)  # Alone, so that the metric sets itself up once, with all threads.
     in_threads(fill, rest)
+    found = components_of(affinity[landmarks], seed)
+    found = Components(affinity @ (found.vectors / found.values), found.values)
     np.maximum(affinity, _CONNECTING_AFFINITY, out=affinity)
     affinity[landmarks, np.arange(len(landmarks))] = _CONNECTING_AFFINITY
     scale = (affinity.sum(axis=1) * (n / len(landmarks))) ** -0.5
@@ -99,7 +103,7 @@ def from_landmarks(metric: Metric, seed: int) -> tuple[Operator, Indices]:
     extension = basis.vectors[:, kept] * np.sqrt(n / len(landmarks) / basis.values[kept])
     factor = affinity @ extension.astype(np.float32)
     near = searched_neighbours(metric, factor - factor.mean(axis=0), NEIGHBOURS)
-    return lambda x: (x @ factor) @ factor.T, near
+    return lambda x: (x @ factor) @ factor.T, near, found
 
 
 def _two_steps(near: Indices) -> Operator:

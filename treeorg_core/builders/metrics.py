@@ -1,5 +1,6 @@
 """What a tree builder knows about its items."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -18,6 +19,9 @@ _EXACT_WORK = (
 )
 _CENTRE_SAMPLE = 512
 _LEAST_SQUARE = 1e-30
+
+Between = Callable[[Indices | slice, Indices | slice], Floats]
+"""The correlations of some items with some others."""
 
 
 class Metric(Protocol):
@@ -126,7 +130,7 @@ class BlendedMetric:
     """The distances of one metric, and the mean of its correlations and some others."""
 
     main: Metric
-    others: Floats
+    others: Between
 
     @property
     def n_items(self) -> int:
@@ -136,11 +140,10 @@ class BlendedMetric:
         return self.main.distances()
 
     def correlations(self) -> Floats:
-        return _mean_of(self.main.correlations(), self.others)
+        return _mean_of(self.main.correlations(), self.others(slice(None), slice(None)))
 
     def correlations_between(self, these: Indices, those: Indices) -> Floats:
-        own = self.main.correlations_between(these, those)
-        return _mean_of(own, self.others[np.ix_(these, those)])
+        return _mean_of(self.main.correlations_between(these, those), self.others(these, those))
 
 
 def _mean_of(first: Floats, second: Floats) -> Floats:

@@ -24,6 +24,8 @@ _STARTING_CUTS = (2, 3, 4, 5, 6, 8)
 _TRIAL_ITEMS = 1000
 _MODULE_ITEMS = 20
 _MOST_MODULES = 100
+_MOST_LINKED = 5000
+_PART_ITEMS = 500
 _ROUNDS = 3
 _SWEEPS = 10
 
@@ -47,7 +49,7 @@ def settled_tree(points: Floats) -> PartitionTree:
     crown = max(crowns, key=lambda crown: crown.explained)
     if n > len(trial):
         crown = _settle(points, _extended(crown.labels, trial, points))
-    return _with_branches(points, crown)
+    return _with_branches(points, _in_linkable_parts(points, crown))
 
 
 def module_tree(points: Floats, coarse: Floats) -> PartitionTree:
@@ -55,13 +57,29 @@ def module_tree(points: Floats, coarse: Floats) -> PartitionTree:
 
     Above the modules, the same items are taken at their `coarse` coordinates.
     """
-    n = len(points)
-    trial = points[evenly_spread(n, _MOST_MODULES * _MODULE_ITEMS)]
-    labels = ward_cut(trial, np.zeros(len(trial), np.int64), max(2, len(trial) // _MODULE_ITEMS))
-    if n > len(trial):
-        labels = _extended(labels, trial, points)
+    labels = _ward_parts(points, min(max(2, len(points) // _MODULE_ITEMS), _MOST_MODULES))
     explained = _move_in_cut(points, labels)
     return _with_branches(points, _Crown(labels, _merges_of(coarse, labels), explained))
+
+
+def _ward_parts(points: Floats, count: int) -> Indices:
+    """A cut of Ward's tree on at most 2,000 of the items, which the others join."""
+    trial = points[evenly_spread(len(points), _MOST_MODULES * _MODULE_ITEMS)]
+    labels = ward_cut(trial, np.zeros(len(trial), np.int64), count)
+    return _extended(labels, trial, points) if len(points) > len(trial) else labels
+
+
+def _in_linkable_parts(points: Floats, crown: _Crown) -> _Crown:
+    """Cut large folders further, since linkage takes time by the square of a folder's size."""
+    sizes = np.bincount(crown.labels)
+    counts = np.where(sizes > _MOST_LINKED, np.minimum(sizes // _PART_ITEMS, _MOST_MODULES), 1)
+    labels = (np.cumsum(counts) - counts)[crown.labels]
+    for folder in np.flatnonzero(counts > 1):
+        own = crown.labels == folder
+        labels[own] += _ward_parts(points[own], counts[folder])
+    parts = _Crown(np.repeat(np.arange(len(counts)), counts), crown.merges, crown.explained)
+    merges = _all_merges(folder_means(points, labels), np.bincount(labels), parts)
+    return _Crown(labels, merges, crown.explained)
 
 
 def _move_in_cut(points: Floats, labels: Indices) -> float:
@@ -114,12 +132,16 @@ def _extended(labels: Indices, trial: Floats, points: Floats) -> Indices:
 
 
 def _with_branches(points: Floats, crown: _Crown) -> PartitionTree:
-    n = len(points)
-    branches = ward_merges(points, np.ones(n), crown.labels)
-    above = n + len(branches) + np.arange(len(crown.merges))
+    merges = _all_merges(points, np.ones(len(points), np.int64), crown)
+    return PartitionTree.from_merges(merges, linkage_level_sizes(len(points)))
+
+
+def _all_merges(points: Floats, sizes: Indices, crown: _Crown) -> Indices:
+    """Ward's within the crown's folders, and then the crown's own."""
+    branches = ward_merges(points, sizes.astype(np.float64), crown.labels)
+    above = len(points) + len(branches) + np.arange(len(crown.merges))
     nodes = np.concatenate([group_roots(branches, crown.labels), above])
-    merges = np.concatenate([branches, nodes[crown.merges]])
-    return PartitionTree.from_merges(merges, linkage_level_sizes(n))
+    return np.concatenate([branches, nodes[crown.merges]])
 
 
 def _move(points: Floats, labels: Indices, parents: Indices, weights: Floats) -> float:

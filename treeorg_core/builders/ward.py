@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import kernel, kernel_part
+from ..kernels.compiled import kernel, kernel_part, spans
 from ..kernels.panels import LANES, as_panels, fill_squares, padded
+from ..kernels.threads import in_threads
 from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
 
 _KEPT = 64
+_THREADED_ITEMS = 1500
 
 
 def ward_tree(points: Floats) -> PartitionTree:
@@ -29,9 +31,16 @@ def ward_merges(points: Floats, sizes: Floats, groups: Indices) -> Indices:
     centres = padded(points[by_group])
     total = n - (len(edges) - 1)
     pairs, costs = np.empty((total, 2), np.int64), np.empty(total, np.float32)
-    weights, kept = sizes[by_group].astype(np.float32), np.empty((_KEPT, n + LANES), np.float32)
-    room = np.empty(n + 1, np.int64), kept, kept.view(np.int32), np.full(_KEPT, -1), np.full(n, -1)
-    _merge_groups(centres, as_panels(centres), weights, by_group, edges, pairs, costs, *room)
+    clusters = centres, as_panels(centres), sizes[by_group].astype(np.float32), by_group
+
+    def merge(some: tuple[int, int]) -> None:
+        chain, kept = np.empty(n + 1, np.int64), np.empty((_KEPT, n + LANES), np.float32)
+        room = chain, kept, kept.view(np.int32), np.full(_KEPT, -1), np.full(n, -1)
+        _merge_groups(*clusters, edges, some[0], some[1], pairs, costs, *room)
+
+    # Much work is shared out among the threads by groups.
+    count = len(edges) - 1
+    in_threads(merge, spans(count, count if n < _THREADED_ITEMS else -(-count // 8)))
     by_cost = np.argsort(costs, kind="stable")
     names = np.concatenate([np.arange(n), n + np.argsort(by_cost)])
     return np.asarray(names[pairs[by_cost]])
@@ -82,6 +91,8 @@ def _merge_groups(
     sizes: Floats,
     nodes: Indices,
     edges: Indices,
+    first_group: int,
+    last_group: int,
     pairs: Indices,
     costs: Floats,
     chain: Indices,
@@ -96,8 +107,8 @@ def _merge_groups(
     `owners` has the cluster in each slot there, and `slots` the slot of each cluster.
     """
     n = len(sizes)
-    done = looks = 0
-    for group in range(len(edges) - 1):
+    done, looks = edges[first_group] - first_group, 0
+    for group in range(first_group, last_group):
         first, last, length = edges[group], edges[group + 1], 0
         while last - first > 1:
             if length == 0:

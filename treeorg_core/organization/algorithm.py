@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from ..builders.builders import Built, ModuleBuilder, TreeBuilder
-from ..builders.directions import DIMENSIONS
+from ..builders.directions import DIMENSIONS, components
 from ..builders.graph import compares_all_pairs
-from ..builders.metrics import BlendedMetric, CorrelationMetric, L1Metric, Metric
+from ..builders.metrics import Between, BlendedMetric, CorrelationMetric, L1Metric, Metric
 from ..kernels.arrays import Floats
 from ..kernels.compiled import one_blas_thread
 from ..kernels.threads import in_threads, together
@@ -46,15 +46,18 @@ class Method:
             return self
         return replace(self, build_features=replace(self.build_features, dimensions=DIMENSIONS))
 
-    def plain_correlations(self, z: Floats) -> Floats | None:
+    def plain_correlations(self, z: Floats) -> Between | None:
         """Those between the columns of z, if they count. No tree changes them."""
-        # With more samples, correlating them would take longer than the rest of the run.
-        if self.blend_samples and compares_all_pairs(z.shape[1]):
-            return CorrelationMetric(z.T).correlations()
-        return None
+        if not self.blend_samples:
+            return None
+        if compares_all_pairs(z.shape[1]):
+            pairs = CorrelationMetric(z.T).correlations()
+            return lambda these, those: pairs[these][:, those]
+        points = components(CorrelationMetric(z.T), 0, DIMENSIONS).principal()
+        return lambda these, those: points[these] @ points[those].T
 
     def sample_tree(
-        self, z: Floats, feature_trees: Sequence[PartitionTree], plain: Floats | None = None
+        self, z: Floats, feature_trees: Sequence[PartitionTree], plain: Between | None = None
     ) -> Built:
         """The tree on the columns of z that trees on its rows give."""
         metric = tree_metric(z, feature_trees, self.weights)

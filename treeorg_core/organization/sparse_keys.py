@@ -25,12 +25,19 @@ def rekey_sparse(values: Sparse, rows: Keys, columns: Keys) -> tuple[Keys, Keys]
             own = np.flatnonzero(under.groups == group) if under else np.arange(len(columns))
             by_row, new_columns[own] = _all_pairs(tripled + level, columns[own])
             new_rows += by_row
-    for part, cells in walk(values):
-        assert isinstance(cells, SparseCells)
-        stored, rest = cells.split(_bits(cells.values))
-        places = cells.starts.astype(np.int64), cells.columns, cells.groups
-        _correct(stored, rest, *places, tripled[part], columns, new_rows[part], new_columns)
-    return new_rows, new_columns
+
+    def correct(span: tuple[int, int]) -> Keys:
+        some, by_column = slice(*span), np.zeros_like(columns)
+        for part, cells in walk(values, np.arange(*span)):
+            assert isinstance(cells, SparseCells)
+            stored, rest = cells.split(_bits(cells.values))
+            places = cells.starts.astype(np.int64), cells.columns, cells.groups
+            own = tripled[some][part], columns, new_rows[some][part], by_column
+            _correct(stored, rest, *places, *own)
+        return by_column
+
+    changes = in_threads(correct, spans(len(rows), len(rows) // 8 + 1))
+    return new_rows, new_columns + np.sum(changes, axis=0, dtype=np.uint64)
 
 
 def _bits(values: NDArray[np.floating]) -> Bits:
