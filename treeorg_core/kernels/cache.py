@@ -1,41 +1,74 @@
 """Compiled kernels on disk. The cache only saves time, so no fault in it may fail a run."""
 
-import pickle
-import zlib
+import marshal
+import os
+import sys
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
-from numba.core import caching, serialize
+from platformdirs import user_cache_path
+
+from .machine_code import MachineCode, processor
+from .signatures import Signature
+
+_SEAL_BYTES = sha256().digest_size
+_SAME_CODE = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS")
 
 
-class _Checksummed(caching.CompileResultCacheImpl):
-    """Damaged machine code would load, and then crash or compute something else."""
+class CachedKernel:
+    """The file for one signature: a seal over the sources and the code, and then the code."""
 
-    def reduce(self, cres: Any) -> tuple[int, bytes]:
-        content = serialize.dumps(super().reduce(cres))  # type: ignore[no-untyped-call]
-        return zlib.crc32(content), content
+    def __init__(self, function: Callable[..., Any], source: bytes, signature: Signature) -> None:
+        file, self._source = Path(function.__code__.co_filename), source
+        variant = sha256(ascii((str(file), signature, _setting())).encode()).hexdigest()
+        name = f"{file.stem}.{function.__name__}.{variant[:16]}.kernel"
+        self._paths = [folder / name for folder in _folders(file)] if source else []
 
-    def rebuild(self, target_context: Any, payload: tuple[int, bytes]) -> Any:
-        checksum, content = payload
-        if zlib.crc32(content) != checksum:
-            raise ValueError("The kernel's machine code is damaged.")
-        return super().rebuild(target_context, pickle.loads(content))  # type: ignore[no-untyped-call]
-
-
-class KernelCache(caching.FunctionCache):
-    """Forgets a kernel whose files cannot be read, so that it is compiled and saved again."""
-
-    _impl_class = _Checksummed
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            # Not `load_overload`, which first sets up the whole compiler.
-            return super()._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
-        except Exception:
+    def load(self) -> MachineCode | None:
+        """Damaged machine code would link, and then crash or compute something else."""
+        for path in self._paths:
             with suppress(OSError):
-                super().flush()  # type: ignore[no-untyped-call]
-            return None
+                content = path.read_bytes()
+                seal, code = content[:_SEAL_BYTES], content[_SEAL_BYTES:]
+                if seal == self._seal(code):
+                    return MachineCode(*marshal.loads(code))
+        return None
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+    def save(self, code: MachineCode) -> bool:
+        """Whether any folder took it. The seal also exposes a file that is half written."""
+        content = marshal.dumps(tuple(code))
+        for path in self._paths:
+            with suppress(OSError):
+                sealed = self._seal(content) + content
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(sealed)
+                return True
+        return False
+
+    def _seal(self, code: bytes) -> bytes:
+        return sha256(_compiler() + self._source + code).digest()
+
+
+def _folders(file: Path) -> list[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen)]
+    return [file.parent / "__pycache__", user_cache_path("treeorg", appauthor=False)]
+
+
+@cache
+def _setting() -> str:
+    """Machines that differ in this can share a folder."""
+    names = (name for name in os.environ if name.startswith("NUMBA_") and name not in _SAME_CODE)
+    options = {name: os.environ[name] for name in sorted(names)}
+    return f"{sys.implementation.cache_tag} {processor()} {options}"
+
+
+@cache
+def _compiler() -> bytes:
+    versions = f"{version('numba')} {version('llvmlite')}".encode()
+    return versions + Path(__file__).with_name("compiler.py").read_bytes()
