@@ -6,16 +6,17 @@ from collections.abc import Iterator
 from html import escape
 from itertools import pairwise
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from dash import html
 from flask import Blueprint, Response, abort, send_from_directory
-from markdown_it import MarkdownIt
-from markdown_it.token import Token
+
+if TYPE_CHECKING:
+    from markdown_it.token import Token
 
 ROOT = Path(__file__).parent.parent
 README, TUTORIAL = "README.md", "docs/tutorial.md"
 
-_MARKDOWN = MarkdownIt("commonmark").enable("table")
 _ADDRESSES = {"link_open": "href", "image": "src"}
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><meta charset="utf-8"><title>{title} · treeorg</title>
@@ -68,7 +69,10 @@ def _title(name: str) -> str:
 
 def _as_html(name: str, prefix: str) -> str:
     """Ids get a prefix and addresses start at the root, as the text moves into the dashboard."""
-    tokens = _MARKDOWN.parse(_read(name))
+    from markdown_it import MarkdownIt
+
+    markdown = MarkdownIt("commonmark").enable("table")
+    tokens = markdown.parse(_read(name))
     for token, following in pairwise(tokens):
         if token.type == "heading_open":
             # GitHub's rule, so that one link serves both.
@@ -82,9 +86,9 @@ def _as_html(name: str, prefix: str) -> str:
         path, _, anchor = address.partition("#")
         target = posixpath.normpath(posixpath.join(posixpath.dirname(name), path)) if path else name
         token.attrs[attribute] = f"{prefix}help/{target}" + (anchor and f"#help-{anchor}")
-    return str(_MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}))
+    return str(markdown.renderer.render(tokens, markdown.options, {}))
 
 
-def _references(tokens: list[Token]) -> Iterator[tuple[Token, str]]:
+def _references(tokens: list["Token"]) -> Iterator[tuple["Token", str]]:
     inline = (child for token in tokens for child in token.children or ())
     return ((token, _ADDRESSES[token.type]) for token in inline if token.type in _ADDRESSES)

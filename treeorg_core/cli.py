@@ -22,6 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A name that the console cannot show must not fail a command that has done its work.
         sys.stdout.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(arguments)
+    # Or OpenBLAS's idle threads spin for a tenth of a second, once loaded and after every product.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     # Or Python would search all that the libraries hold for garbage, just before it ends.
     atexit.register(gc.freeze)
     try:

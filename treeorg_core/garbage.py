@@ -1,6 +1,8 @@
-"""Keeping Python's garbage collector out of work that makes little garbage."""
+"""Keeping Python's garbage collector out of work that makes little garbage, and freeing memory."""
 
+import ctypes
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -16,3 +18,25 @@ def collecting_rarely() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+@contextmanager
+def loading_for_good() -> Iterator[None]:
+    """For a process's first imports. If there are any, no object so far is ever searched again."""
+    loaded = len(sys.modules)
+    gc.disable()
+    try:
+        yield
+    finally:
+        if len(sys.modules) > loaded:
+            gc.freeze()
+        gc.enable()
+
+
+def give_back_memory() -> None:
+    """Collect, and return to the system what allocators would keep for later."""
+    gc.collect()
+    if pool := getattr(sys.modules.get("pyarrow"), "default_memory_pool", None):
+        pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

@@ -76,3 +76,10 @@ def positive_number(name: str, default: float) -> float:
     if not 0 < number < math.inf:
         raise InputError(f"{name} must be a number above 0, not {text!r}.")
     return number
+
+
+def thread_count() -> int:
+    """All processors, unless NUMBA_NUM_THREADS says fewer."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    asked = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(1, int(asked) if asked.isdecimal() else usable or 1)

@@ -14,7 +14,7 @@ from treeorg_core.commands.access import Access
 from treeorg_core.errors import InputError
 from treeorg_core.limits import Limits
 
-from . import guards, refused_bodies
+from . import guards, refused_bodies, upkeep
 
 _THREADS = 8
 _EVERY_ADDRESS = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -26,6 +26,7 @@ def run(
     """Serve until interrupted. `view` is the query of the address to open."""
     access = access.secured_for(host)
     guard = guards.install(app, access, host)
+    upkeep.start(app.server)
     with _listen(host, port) as listener:
         server = create_server(
             app.server,

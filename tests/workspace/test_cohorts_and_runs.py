@@ -8,11 +8,11 @@ import pytest
 
 from treeorg_core import organize
 from treeorg_core.cohorts.options import ReadOptions, Roles, Selection
+from treeorg_core.cohorts.storage import COHORT_FILES
 from treeorg_core.errors import InputError
 from treeorg_core.organization.settings import Settings
 from treeorg_core.runs.storage import RUN_FILES
 from treeorg_core.workspace.follow_ups import start_insertion
-from treeorg_core.workspace.kinds import COHORT_FILES
 from treeorg_core.workspace.records import NotFound, Unreadable
 from treeorg_core.workspace.store import Workspace
 

@@ -1,14 +1,16 @@
 """Tables of several tests."""
 
+import numpy as np
 import pandas as pd
 
 
 def with_q_values(tests: pd.DataFrame) -> pd.DataFrame:
     """The table with Benjamini and Hochberg's `q` after its column `p`."""
-    from scipy.stats import false_discovery_control
-
     table = tests.astype({"p": float})
-    q = false_discovery_control(table["p"].to_numpy()) if len(table) else table["p"]
+    p = table["p"].to_numpy()
+    order, q = np.argsort(p), np.empty_like(p)
+    scaled = p[order] * (len(p) / np.arange(1, len(p) + 1))
+    q[order] = np.minimum.accumulate(scaled[::-1])[::-1].clip(0, 1)
     table.insert(table.columns.get_loc("p") + 1, "q", q)
     return table
 

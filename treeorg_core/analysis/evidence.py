@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
@@ -209,11 +209,11 @@ def _judge(
     if min(left, n - left) < _MIN_SIDE:
         return "untested"
     needed = _surprise_needed(n, min(left, n - left), cohort_size)
-    if _valley_surprise(_across_split(scores, left), left) <= needed:
+    if not _has_valley(_across_split(scores, left), left, needed):
         return "gradient"
     # Seen from the side, an arc is crowded at both ends. Its gap must also show along it.
     along = _along_curve(scores, left)
-    return "distinct" if along is None or _valley_surprise(along, left) > needed else "gradient"
+    return "distinct" if along is None or _has_valley(along, left, needed) else "gradient"
 
 
 def _surprise_needed(n: int, smaller: int, cohort_size: int) -> float:
@@ -236,8 +236,6 @@ def _landmarks(n: int, left: int, count: int, rng: np.random.Generator) -> Indic
 
 def _shared_variation(branch: Floats, landmarks: Indices, technical: Floats) -> Floats | None:
     """Each sample's place on the components that stand above noise, or None if none does."""
-    from scipy.linalg import orth
-
     z = branch[landmarks]
     varying = z.max(axis=0) > z.min(axis=0)
     centres = z.mean(axis=0)
@@ -245,7 +243,7 @@ def _shared_variation(branch: Floats, landmarks: Indices, technical: Floats) -> 
     # Genes are scaled alike, or a single one that is on or off would make two groups.
     scales = _inverse_lengths(z) * varying
     z *= scales
-    patterns = orth(technical * scales[:, None]).astype(np.float32)
+    patterns = _orthonormal(technical * scales[:, None]).astype(np.float32)
     z -= (z @ patterns) @ patterns.T
     varying &= np.einsum("ij,ij->j", z, z) > 1e-6  # Or rounding would be scaled up.
     genes = int(varying.sum()) - patterns.shape[1]
@@ -269,6 +267,11 @@ def _shared_variation(branch: Floats, landmarks: Indices, technical: Floats) -> 
     return np.asarray(scores / lengths)
 
 
+def _orthonormal(columns: Floats) -> Floats:
+    basis, lengths, _ = np.linalg.svd(columns, full_matrices=False)
+    return np.asarray(basis[:, lengths > lengths.max() * len(columns) * np.finfo(float).eps])
+
+
 def _inverse_lengths(z: Floats) -> Floats:
     """What scales each column to length 1, and 0 for a column of zeros."""
     lengths = np.sqrt(np.einsum("ij,ij->j", z, z))
@@ -280,8 +283,6 @@ def _components(products: Floats, genes: int) -> Floats:
 
     They come from the samples' correlations, so that a noisy sample makes no component.
     """
-    from scipy.linalg import eigh
-
     n = len(products)
     shares = np.full(n, 1 / n)
     for _ in range(3):
@@ -294,8 +295,8 @@ def _components(products: Floats, genes: int) -> Floats:
     lengths = np.sqrt(squares)
     count = min(_MAX_COMPONENTS, n // 3, genes - 1)
     correlations = centred / lengths / lengths[:, None]
-    roots, vectors = eigh(correlations, subset_by_index=(n - count, n - 1), check_finite=False)
-    roots, vectors = roots[::-1], vectors[:, ::-1]
+    roots, vectors = np.linalg.eigh(correlations)
+    roots, vectors = roots[::-1][:count], vectors[:, ::-1][:, :count]
     taken = np.arange(count)
     remaining = n - (np.cumsum(roots) - roots)
     above = roots > np.maximum(remaining * _noise_share(n - 1 - taken, genes - taken), 1e-4)
@@ -354,8 +355,8 @@ def _along_curve(scores: Floats, left: int) -> Floats | None:
     return places if misses[rows, leg].sum() < _OFF_CURVE * spread else None
 
 
-def _valley_surprise(places: Floats, left: int) -> float:
-    """-ln p for the clearest stretch at the split that is emptier than both its neighbours.
+def _has_valley(places: Floats, left: int, surprise: float) -> bool:
+    """Whether a stretch at the split is emptier than both its neighbours, with -ln p above this.
 
     A density with one peak, however flat or skewed, has no such stretch. Where it is flat, the
     share of a length that some of its spacings take follows a beta distribution.
@@ -366,30 +367,36 @@ def _valley_surprise(places: Floats, left: int) -> float:
     # A tree's borders are ragged, so the valley may lie a few samples to either side.
     cuts = {left + int(shift * smaller) for shift in _SHIFTS}
     cuts = {c for c in cuts if max(left, c) - on_left[c - 1] <= _STRAYS * smaller}
-    return max((_valley_at(places[order], cut) for cut in cuts), default=0.0)
+    return any(_has_valley_at(places[order], cut, np.exp(-surprise)) for cut in cuts)
 
 
-def _valley_at(ordered: Floats, cut: int) -> float:
+def _has_valley_at(ordered: Floats, cut: int, p: float) -> bool:
     if min(cut, len(ordered) - cut) < _MIN_SIDE:
-        return 0.0
+        return False
     # Each side's distances from the split, nearest first.
     sides = -ordered[:cut][::-1], ordered[cut:]
     inside = [_STEPS[len(side) >= 2 * _STEPS + _MIN_SIDE] for side in sides]
     spacings = inside[0][:, None] + inside[1] + 1
     widths = sides[0][inside[0], None] + sides[1][inside[1]]
-    p = np.maximum(
-        _emptier_than(sides[0], inside[0], spacings, widths),
-        _emptier_than(sides[1], inside[1], spacings.T, widths.T).T,
-    )
-    return float(-np.log(max(p.min(), 1e-300)))
+    left, right = np.indices(widths.shape).reshape(2, -1)
+    spacings, widths = spacings.ravel(), widths.ravel()
+    kept = _is_emptier(sides[0], inside[0][left], spacings, widths, p)
+    return any(_is_emptier(sides[1], inside[1][right[kept]], spacings[kept], widths[kept], p))
 
 
-def _emptier_than(side: Floats, edges: Indices, spacings: Indices, widths: Floats) -> Floats:
-    """For each valley, the least p against the stretches of a side that begin at its edge."""
+def _is_emptier(
+    side: Floats, edges: Indices, spacings: Indices, widths: Floats, p: float
+) -> NDArray[np.bool_]:
+    """For each valley, whether it beats `p` against any stretch of a side from its edge on."""
     from scipy.special import betainc
 
     ends = np.minimum(edges[:, None] + _STEPS[_STEPS >= _MIN_SIDE - 1], len(side) - 1)
-    counts, lengths = (ends - edges[:, None])[:, None], (side[ends] - side[edges, None])[:, None]
-    totals = lengths + widths[..., None]
+    counts, lengths = ends - edges[:, None], side[ends] - side[edges, None]
+    totals = lengths + widths[:, None]
     shares = np.divide(lengths, totals, out=np.ones_like(totals), where=totals > 0)
-    return np.asarray(betainc(counts, spacings[..., None], shares).min(axis=2))
+    # A share above its mean has a p of over a third.
+    low = shares * (counts + spacings[:, None]) < counts
+    valleys = np.nonzero(low)[0]
+    emptier = np.zeros(len(edges), bool)
+    emptier[valleys[betainc(counts[low], spacings[valleys], shares[low]) < p]] = True
+    return emptier

@@ -64,6 +64,18 @@ def mantel_haenszel(seen: int, inside: Counts, hits: Counts, totals: Counts) -> 
     return Tails.of(sum_of_counts(chances), seen - int(least.sum()))
 
 
+def fisher_p(seen: int, inside: int, hits: int, total: int) -> float:
+    """Fisher's test of one such table: the chance of all that are no likelier than it."""
+    least = max(inside + hits - total, 0)
+    both = np.arange(least, min(inside, hits), dtype=float)
+    steps = (inside - both) * (hits - both) / ((both + 1) * (total - inside - hits + both + 1))
+    # Outwards from the likeliest table, so that nothing overflows.
+    rising, falling = steps[steps > 1], steps[steps <= 1]
+    chances = np.concatenate([np.cumprod(1 / rising[::-1])[::-1], [1], np.cumprod(falling)])
+    no_likelier = chances <= chances[seen - least] * (1 + 1e-10)
+    return float(chances[no_likelier].sum() / chances.sum())
+
+
 def rank_sum_p(ranks: Floats, inside: NDArray[np.bool_]) -> float:
     """The Mann–Whitney test over every choice of as many ranks, tied or not, for a small side."""
     few = inside if 2 * inside.sum() <= len(inside) else ~inside

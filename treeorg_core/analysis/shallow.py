@@ -1,7 +1,8 @@
 """Notice folders that gather the samples with the fewest reads."""
 
+from statistics import NormalDist
+
 import numpy as np
-from scipy.special import ndtri
 
 from ..kernels.arrays import Floats, Indices
 
@@ -17,7 +18,7 @@ def shallow_folders(depths: Floats, folders: Indices) -> dict[int, tuple[float, 
     ordered, sizes, n = np.sort(depths), np.bincount(folders), len(depths)
     ranks = (np.searchsorted(ordered, depths) + np.searchsorted(ordered, depths, "right") - n) / 2
     spreads = np.sqrt(sizes * (n - sizes) * (n + 1) / 12)
-    low = np.bincount(folders, ranks) < ndtri(_FALSE_ALARMS / len(sizes)) * spreads
+    low = np.bincount(folders, ranks) < NormalDist().inv_cdf(_FALSE_ALARMS / len(sizes)) * spreads
     medians = {
         int(k): (float(np.median(depths[folders == k])), float(np.median(depths[folders != k])))
         for k in np.flatnonzero(low)

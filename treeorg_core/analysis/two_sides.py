@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .exact import Counts, Floats, is_nearly_normal, mantel_haenszel, rank_sum_p, skewness
+from .exact import Counts, Floats, fisher_p, is_nearly_normal, mantel_haenszel, rank_sum_p, skewness
 from .patient_draws import one_of_each
 
 Sides = NDArray[np.bool_]
@@ -27,23 +27,31 @@ class Finding(NamedTuple):
 
 
 def compare_amounts(values: Floats, inside: Sides) -> Finding:
-    from scipy.stats import mannwhitneyu, rankdata
-
+    ranks = pd.Series(values).rank().to_numpy()
     if min(inside.sum(), (~inside).sum()) <= _MOST_FOR_EXACT_RANKS:
-        return Finding(rank_sum_p(rankdata(values), inside), "Mann–Whitney")
+        return Finding(rank_sum_p(ranks, inside), "Mann–Whitney")
     median = np.median(values)
     others = int((values != median).sum())
     # Where most values are the same, the ranks are little more than a count of the others.
     if 2 * others < len(values) and not is_nearly_normal(float(inside.mean()), others):
         beyond = max(values > median, values < median, key=np.count_nonzero)
         return Finding(compare_classes(beyond.astype(np.intp), inside).p, "Fisher, at the median")
-    p = mannwhitneyu(values[inside], values[~inside], method="asymptotic").pvalue
-    return Finding(float(p), "Mann–Whitney")
+    return Finding(_normal_rank_sum_p(ranks, inside), "Mann–Whitney")
+
+
+def _normal_rank_sum_p(ranks: Floats, inside: Sides) -> float:
+    """With the corrections for ties and for continuity."""
+    from scipy.special import ndtr
+
+    n, size = len(ranks), int(inside.sum())
+    ties = np.unique(ranks, return_counts=True)[1].astype(float)
+    variance = size * (n - size) / 12 * (n + 1 - (ties**3 - ties).sum() / (n * (n - 1)))
+    excess = abs(ranks[inside].sum() - size * (n + 1) / 2) - 0.5
+    return min(1.0, float(2 * ndtr(-excess / np.sqrt(variance))))
 
 
 def compare_classes(values: Counts, inside: Sides) -> Finding:
     from scipy.special import chdtrc, rel_entr
-    from scipy.stats import fisher_exact
 
     classes, codes = np.unique(values, return_inverse=True)
     counts = np.array([np.bincount(codes[s], minlength=len(classes)) for s in (inside, ~inside)])
@@ -58,7 +66,7 @@ def compare_classes(values: Counts, inside: Sides) -> Finding:
     # Too sparse for chi-square: the most striking class against all others.
     others, due = sizes[:, None] - counts, sizes[:, None] - expected
     tested = int((rel_entr(counts, expected) + rel_entr(others, due)).sum(axis=0).argmax())
-    p = float(fisher_exact(np.column_stack([counts[:, tested], others[:, tested]])).pvalue)
+    p = fisher_p(int(counts[0, tested]), int(sizes[0]), int(totals[tested]), len(codes))
     if len(classes) == 2:
         return Finding(p, "Fisher", told)
     return Finding(min(1.0, p * len(classes)), "Fisher, Bonferroni", int(classes[tested]))

@@ -165,15 +165,14 @@ def times_and_events(clinical: pd.DataFrame) -> tuple[list[Named], list[Named]]:
     is_cdisc = any("cnsr" in name_words(name) for name in clinical.columns)
     for name in clinical.columns:
         words, values = _words(name), clinical[name]
-        column, distinct = Named(name, _stem(words)), values.nunique()
+        column = Named(name, _stem(words))
         says_time = any(map(_TIME_WORD.fullmatch, words)) and (is_cdisc or "aval" not in words)
         says_event = any(map(_EVENT_WORD.fullmatch, words))
         # Xena's "OS" is an event, its older "_OS" a time: such names leave it to the values.
         bare = column.stem in _NAMES and bool(column.stem or {"survival", "surv"} & set(words))
-        measured = is_numeric_dtype(values) and not values.dropna().isin([0, 1, 2]).all()
-        if not distinct:
+        if not (distinct := values.nunique()):
             continue
-        if measured and (says_time or (bare and not says_event)):
+        if (says_time or (bare and not says_event)) and _is_measured(values):
             kind = times
         elif distinct <= _MOST_EVENT_CODES and (says_event or not says_time):
             if not (says_event or bare or (column.stem and distinct <= 2)):
@@ -186,6 +185,10 @@ def times_and_events(clinical: pd.DataFrame) -> tuple[list[Named], list[Named]]:
         if not _is_calendar(values, words):
             kind.append(column)
     return times, events
+
+
+def _is_measured(values: pd.Series) -> bool:
+    return is_numeric_dtype(values) and not values.dropna().isin([0, 1, 2]).all()
 
 
 def _is_calendar(values: pd.Series, words: list[str]) -> bool:
@@ -248,7 +251,7 @@ def _rank(time: Named, event: Named, clinical: pd.DataFrame) -> tuple[object, ..
         time.stem != event.stem and event.stem == "" and time.name != put_together_time(clinical),
         stems.index(event.stem) if event.stem in stems else len(stems),
         guess_event_values(clinical[event.name]) is None,
-        -len(clinical[[time.name, event.name]].dropna()),
+        -int((clinical[time.name].notna() & clinical[event.name].notna()).sum()),
     )
 
 

@@ -15,6 +15,8 @@ _PATIENT_COLUMN = re.compile(
     r"|(cases)?case(submitter)?id|casessubmitterid|u?subjid"
 )
 _SAMPLE_TYPE_COLUMN = re.compile(r"(sample|tissue|specimen)?type|tissue|sampleclass|condition")
+_NORMAL_KIND = re.compile(r"normal|adjacent|control|non.?tumou?r")
+_LATER_KIND = re.compile(r"metasta|recurr|relapse")
 _PRIMARY_CODES = {"01", "03", "09"}
 
 TISSUE, TUMOUR, NORMAL = "tumour_or_normal", "tumour", "normal"
@@ -90,7 +92,7 @@ def patients_of(clinical: pd.DataFrame) -> pd.Series:
 
 def _ranks(clinical: pd.DataFrame) -> list[int]:
     columns = [name for name in clinical.columns if describes_sample_type(name)]
-    kinds = clinical[columns].astype(str).to_numpy()
+    kinds = clinical[columns].astype(str).to_numpy().tolist()
     return [primary_rank(str(s), " ".join(k)) for s, k in zip(clinical.index, kinds, strict=True)]
 
 
@@ -99,8 +101,8 @@ def primary_rank(sample: str, kind: str) -> int:
     match, kind = _BARCODE.fullmatch(sample), kind.lower()
     if match and match[2]:
         return 0 if match[2] in _PRIMARY_CODES else 2 if match[2] < "10" else 3
-    if re.search(r"normal|adjacent|control|non.?tumou?r", kind):
+    if _NORMAL_KIND.search(kind):
         return 3
-    if re.search(r"metasta|recurr|relapse", kind):
+    if _LATER_KIND.search(kind):
         return 2
     return 0 if "primary" in kind else 1

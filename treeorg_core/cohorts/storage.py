@@ -18,7 +18,9 @@ from .sparse_table import table_of
 
 FORMAT_VERSION = 2
 _SPARSE_FILES = {part: f"sparse_{part}.npy" for part in ("data", "indices", "indptr")}
-VALUE_FILES = ("values.npy", *_SPARSE_FILES.values())
+COHORT_FILES = (
+    *("cohort.json", "values.npy", *_SPARSE_FILES.values(), "clinical.parquet", "genes.parquet"),
+)
 
 
 def save_cohort(cohort: Cohort, folder: Path) -> None:

@@ -3,13 +3,15 @@
 import math
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..garbage import collecting_rarely
+from ..export.report_figures import Pending, drawing_aside
+from ..garbage import collecting_rarely, loading_for_good
 from ..organization.settings import AXES, PRESETS, WEIGHTINGS, Settings
 from ..progress import share
 from ..runs.plan import Branch, Plan, RefineAll, RefineWithin, Step
@@ -109,12 +111,19 @@ def _add_findings(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     settings = _settings(args)
     _check_combination(args)
+    with drawing_aside() as start_drawing:
+        _organize(args, settings, start_drawing)
 
-    from ..cohorts.columns import find_column
-    from ..export.out_folder import check_out, drafting, summarize, write_run
-    from ..export.plan_file import read_plan
-    from ..reading.gene_sets import read_gmt
-    from ..runs.memory import check_plan_memory
+
+def _organize(
+    args: Namespace, settings: Settings, start_drawing: Callable[["View"], Pending]
+) -> None:
+    with loading_for_good():
+        from ..cohorts.columns import find_column
+        from ..export.out_folder import check_out, drafting, summarize, write_run
+        from ..export.plan_file import read_plan
+        from ..reading.gene_sets import read_gmt
+        from ..runs.memory import check_plan_memory
 
     check_out(args.out)
     saved = read_plan(args.plan) if args.plan else None
@@ -143,9 +152,10 @@ def run(args: Namespace) -> None:
             repeats = measure_stability(view.run, progress=share(progress, 0.1, 0.9))
             view = replace(view, stability=repeats)
         progress("Writing the report and the tables", 0.9)
+        figures = start_drawing(view)
         summary = summarize(view)
         with drafting(args.out, summary) as draft:
-            write_run(draft, view, all_tables=args.all_tables)
+            write_run(draft, view, figures, all_tables=args.all_tables)
     print_notes(summary["notes"])
     print(f"{_in_words(summary)}\nResults are in {args.out}")
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
-from ..garbage import collecting_rarely
+from ..garbage import loading_for_good
 from .access import Access
 from .terminal import add_service_arguments, become_service, require_cluster
 
@@ -55,16 +55,20 @@ def run(args: Namespace) -> None:
         token=args.token, allowed_hosts=tuple(args.allowed_host), prefix=args.url_prefix
     )
     with become_service():
-        with collecting_rarely():
-            from ..workspace.fetching.publishers import Publishers
-            from ..workspace.store import Workspace
+        from ..workspace.fetching.publishers import Publishers
 
-        workspace = Workspace(args.data_dir, Publishers(offline=args.offline, mirror=args.mirror))
-        # waitress spools uploads to temporary files, which belong with the other private data.
-        tempfile.tempdir = str(workspace.data.scratch)
+        publishers = Publishers(offline=args.offline, mirror=args.mirror)
+        # The worker starts first, and loads its libraries while the server loads its own.
         with _running_jobs(args):
+            with loading_for_good():
+                from ..workspace.store import Workspace
+
+            workspace = Workspace(args.data_dir, publishers)
+            # waitress spools uploads to temporary files, which belong with the other private data.
+            tempfile.tempdir = str(workspace.data.scratch)
             cohort_id = _add_cohort(workspace, args.matrix, args.clinical) if args.matrix else None
-            with collecting_rarely():
+            with loading_for_good():
+                import_module("treeorg_dashboard.components.mantine").load_used_components()
                 dashboard = import_module("treeorg_dashboard.app")
             dashboard.serve(
                 workspace,

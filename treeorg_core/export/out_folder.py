@@ -24,6 +24,7 @@ from ..views.view import View
 from ..views.warnings import every_note
 from .downloads import DOWNLOADS, TABLES
 from .other_tools import LOCAL_TREE_FILES
+from .report_figures import Pending
 from .tables import write_table
 
 _SYMBOLS = "symbols.json"
@@ -100,12 +101,14 @@ def drafting(out: Path, summary: object) -> Iterator[Path]:
             _move_in(Path(name), out)
 
 
-def write_run(draft: Path, view: View, *, all_tables: bool) -> None:
+def write_run(draft: Path, view: View, figures: Pending, *, all_tables: bool) -> None:
+    from .report import write_report
+
     for name, table in TABLES.items():
         if name in _USUAL_TABLES or ((all_tables or name == "enrichment") and table.applies(view)):
             made = table.make(view)
             write_table(made if all_tables else _usual(name, made), draft / f"{name}.tsv")
-    for name in ("report.html", "plan.json", *LOCAL_TREE_FILES.values()):
+    for name in ("plan.json", *LOCAL_TREE_FILES.values()):
         if DOWNLOADS[name].applies(view):
             with (draft / name).open("wb") as stream:
                 DOWNLOADS[name].write(view, stream)
@@ -113,6 +116,8 @@ def write_run(draft: Path, view: View, *, all_tables: bool) -> None:
     save_cohort(view.cohort.about(view.run.population), draft / SAVED_RUN / "cohort")
     symbols = dict(zip(view.ids("features"), view.labels("features"), strict=True))
     (draft / SAVED_RUN / _SYMBOLS).write_text(json.dumps(symbols), encoding="utf-8")
+    with (draft / "report.html").open("wb") as stream:
+        write_report(view, stream, figures)
 
 
 def _usual(name: str, table: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """One HTML file that needs no network: figures, tables, notes and methods."""
 
 import base64
-import io
 from importlib.resources import files
 from typing import IO, Any
 
@@ -13,16 +12,14 @@ from ..analysis.markers import FEWEST_TO_DESCRIBE
 from ..analysis.stability import UNSTABLE_BELOW
 from ..errors import InputError
 from ..views import cautions, colours, genes, outcomes, tables, warnings
-from ..views.figure_settings import FigureSettings
 from ..views.folders import Folder
 from ..views.view import MOST_DESCRIBED, View
 from ..wording import p_value
 from . import methods
 from .figures import captions
-from .figures.compose import write_figure
 from .plan_file import repeat_command
+from .report_figures import Pending, as_reported, draw
 
-_MOST_BLOCKS = 700
 _MARKERS = 10
 _ROWS = 5
 _MOST_CLASSES = 12
@@ -30,7 +27,8 @@ _MOST_PAIRS = 15
 _SIGNIFICANT = 0.05
 
 
-def write_report(view: View, stream: IO[bytes]) -> None:
+def write_report(view: View, stream: IO[bytes], figures: Pending | None = None) -> None:
+    """`figures` gives those that are being drawn elsewhere."""
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -43,12 +41,13 @@ def write_report(view: View, stream: IO[bytes]) -> None:
         "ink": colours.text_on,
     }
     template = files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
-    stream.write(environment.from_string(template).render(_contents(view)).encode())
+    page, contents = environment.from_string(template), _contents(as_reported(view))
+    drawn = figures() if figures else draw(view)
+    images = {name: _embedded(svg) for name, svg in drawn.items()}
+    stream.write(page.render(contents, images=images).encode())
 
 
 def _contents(view: View) -> dict[str, Any]:
-    # A report is whole, whatever a journal's figure leaves out.
-    view = view.choose(figure=FigureSettings())
     gene_names = view.labels("features")
     return {
         "view": view,
@@ -64,7 +63,6 @@ def _contents(view: View) -> dict[str, Any]:
         "agreement": outcomes.label_agreement(view),
         "caption": captions.heatmap(view),
         "agreement_caution": outcomes.agreement_caution(view),
-        "heatmap": _embedded(view, "heatmap"),
         "summary": tables.folder_summary(view).head(MOST_DESCRIBED),
         "classes": _commonest_classes(view),
         "survival": _survival(view) if outcomes.has_survival(view) else None,
@@ -89,11 +87,9 @@ def _contents(view: View) -> dict[str, Any]:
     }
 
 
-def _embedded(view: View, name: str) -> str:
+def _embedded(svg: bytes) -> str:
     """As an image, an SVG cannot clash with the page's styles or the other figure's ids."""
-    svg = io.BytesIO()
-    write_figure(view, svg, name, "svg", most_blocks=_MOST_BLOCKS)
-    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
 def _commonest_classes(view: View) -> pd.DataFrame:
@@ -113,7 +109,6 @@ def _survival(view: View) -> dict[str, Any]:
     pairs = outcomes.pairwise_log_rank(view)
     return {
         "name": outcomes.endpoint_name(view.cohort),
-        "figure": _embedded(view, "survival"),
         "test": test,
         "method": test and outcomes.log_rank_method(test),
         "caption": captions.curves(view),

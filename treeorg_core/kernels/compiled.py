@@ -1,11 +1,10 @@
 """How kernels are compiled and spread over threads. Only compiling one loads numba."""
 
-import os
+import sys
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
 from functools import cache, cached_property, update_wrapper
-from importlib import import_module
 from pathlib import Path
 from threading import Event, Lock, local
 from typing import Any, TypeVar, cast
@@ -13,6 +12,7 @@ from typing import Any, TypeVar, cast
 from threadpoolctl import ThreadpoolController
 
 from ..garbage import collecting_rarely
+from ..limits import thread_count as thread_count
 from .signatures import Argument, Signature, quick_key
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -86,13 +86,6 @@ def kernel_part(function: Function) -> Function:
     return kernel(function)
 
 
-def thread_count() -> int:
-    """All processors, unless NUMBA_NUM_THREADS says fewer."""
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    asked = os.environ.get("NUMBA_NUM_THREADS", "")
-    return max(1, int(asked) if asked.isdecimal() else usable or 1)
-
-
 def in_threads(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
     """Map over plain threads. Unlike numba's own, they survive forks and concurrent callers.
 
@@ -116,10 +109,11 @@ def spans(n: int, width: int) -> list[tuple[int, int]]:
 
 def one_blas_thread() -> AbstractContextManager[Any]:
     """Keep BLAS to one thread. Its idle threads spin, and would take the processors from ours."""
-    return cast(AbstractContextManager[Any], _thread_pools().limit(limits=1, user_api="blas"))
+    pools = _thread_pools("scipy.linalg" in sys.modules)
+    return cast(AbstractContextManager[Any], pools.limit(limits=1, user_api="blas"))
 
 
 @cache
-def _thread_pools() -> Any:
-    import_module("scipy.linalg")  # It brings a BLAS of its own, which must be found too.
+def _thread_pools(_with_scipy: bool) -> Any:
+    """SciPy brings a BLAS of its own, which is found only once it is loaded."""
     return ThreadpoolController()

@@ -1,5 +1,6 @@
 """How many folders to show, chosen without labels. The page calls this, so it needs no numba."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -79,24 +80,38 @@ def _preference(counts: Indices, n: int) -> Floats:
 def _silhouettes(units: Floats, cuts: list[Indices]) -> Floats:
     """The mean silhouette of 1 - cosine in each cut, from folders' sums and not from all pairs.
 
-    A cut is the bounds of its folders among the rows, and the last is the finest.
+    A cut is the bounds of its folders among the rows.
     """
-    finest, rows = cuts[-1][:-1], np.arange(len(units))
-    products = units @ np.add.reduceat(units, finest).T
+    folders, members = _distinct_folders(cuts)
+    sizes, rows = np.diff(folders)[:, 0], np.arange(len(units))
+    totals = _sums(units, folders) @ units.T
     with_itself = np.einsum("ij,ij->i", units, units)
+    holds = (folders[:, :1] <= rows) & (rows < folders[:, 1:])
+    with_others = np.where(holds, -np.inf, totals / sizes[:, None])
     means = np.zeros(len(cuts))
-    for place, bounds in enumerate(cuts):
-        sizes = np.diff(bounds)
-        if len(sizes) < 2:
+    for place, cut in enumerate(members):
+        if len(cut) < 2:
             continue
-        own = np.repeat(np.arange(len(sizes)), sizes)
-        totals = np.add.reduceat(products, np.searchsorted(finest, bounds[:-1]), axis=1)
-        within = 1 - (totals[rows, own] - with_itself) / np.maximum(sizes[own] - 1, 1)
-        totals[rows, own] = -np.inf
-        nearest = 1 - (totals / sizes).max(axis=1)
+        own = np.repeat(cut, sizes[cut])
+        within = 1 - (totals[own, rows] - with_itself) / np.maximum(sizes[own] - 1, 1)
+        nearest = 1 - with_others[cut].max(axis=0)
         widths = (nearest - within) / np.maximum(np.maximum(nearest, within), 1e-9)
         means[place] = widths[sizes[own] > 1].sum() / len(units)
     return means
+
+
+def _distinct_folders(cuts: list[Indices]) -> tuple[Indices, list[Indices]]:
+    """The start and stop of each folder that any cut has, and which of these each cut has."""
+    places: dict[tuple[int, int], int] = {}
+    members = [
+        np.array([places.setdefault(ends, len(places)) for ends in pairwise(bounds.tolist())])
+        for bounds in cuts
+    ]
+    return np.array(list(places)), members
+
+
+def _sums(units: Floats, folders: Indices) -> Floats:
+    return np.array([units[start:stop].sum(axis=0) for start, stop in folders.tolist()])
 
 
 def _programme_scores(units: Floats, cuts: list[Indices], counts: Indices) -> Floats:
@@ -105,13 +120,9 @@ def _programme_scores(units: Floats, cuts: list[Indices], counts: Indices) -> Fl
     A silhouette would not do: it sees two folders, of genes that rise and of genes that fall.
     """
     genes, samples = units.shape
-    finest = cuts[-1][:-1]
-    sums = np.add.reduceat(units, finest)
-    explained = [
-        (np.add.reduceat(sums, np.searchsorted(finest, bounds[:-1])) ** 2).sum(axis=1)
-        @ (1 / np.diff(bounds))
-        for bounds in cuts
-    ]
+    folders, members = _distinct_folders(cuts)
+    by_folder = (_sums(units, folders) ** 2).sum(axis=1) / np.diff(folders)[:, 0]
+    explained = [by_folder[cut].sum() for cut in members]
     gains = -np.log(np.maximum(1 - np.array(explained) / genes, 1e-6))
     # The share of noise's leading component. Centring and scaling cost a gene some dimensions.
     by_chance = (genes**-0.5 + max(samples - 2.5, 0.5) ** -0.5) ** 2

@@ -9,7 +9,6 @@ import pandas as pd
 from ..cohorts.cohort import Cohort
 from ..cohorts.columns import category_text
 from ..errors import InputError
-from ..transforms.operators import difference_matrix
 from ..trees.partition import PartitionTree
 from ..wording import listed, quoted
 from .result import Organization
@@ -85,6 +84,8 @@ def suggest_level(result: Organization, axis: Axis = "samples") -> int:
     A level's score is the energy of its differences, less what as many random folders would have.
     High means at most 12 folders, and no more than the square root of the number of leaves.
     """
+    from ..transforms.operators import difference_matrix
+
     tree, other = result.tree(axis), result.tree(other_axis(axis))
     sizes = np.array(tree.level_sizes)
     most = min(_MOST_FOLDERS, max(2, tree.n_leaves**0.5))

@@ -3,15 +3,18 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from ..analysis.markers import with_gaps_filled
 from ..cohorts.blocks import parts
 from ..organization.result import Organization
 from ..trees.partition import PartitionTree
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Matrix = NDArray[np.float32]
 
@@ -195,13 +198,15 @@ def _at_level(values: Matrix, tree: PartitionTree, level: int, differences: bool
     return averages
 
 
-def _block_shares(folder_at: NDArray[np.int64], blocks: Blocks) -> csr_array:
+def _block_shares(folder_at: NDArray[np.int64], blocks: Blocks) -> "csr_array":
     """How much of each block lies in each folder."""
     folders = folder_at[blocks.start : blocks.stop]
     return _averaging(np.arange(len(folders)) // blocks.size, folders, int(folder_at[-1]) + 1)
 
 
-def _averaging(groups: NDArray[np.int64], items: NDArray[np.int64], width: int) -> csr_array:
+def _averaging(groups: NDArray[np.int64], items: NDArray[np.int64], width: int) -> "csr_array":
     """The operator that takes the mean of each group's items."""
+    from scipy.sparse import csr_array
+
     sizes = np.bincount(groups)
     return csr_array(((1 / sizes[groups]).astype(np.float32), (groups, items)), (len(sizes), width))

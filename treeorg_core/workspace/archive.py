@@ -10,20 +10,21 @@ from tempfile import TemporaryDirectory
 from typing import IO
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
+from ..analysis.stability import FILE as STABILITY
 from ..cohorts.cohort import Cohort
 from ..cohorts.sparse_table import table_of
-from ..cohorts.storage import load_cohort
+from ..cohorts.storage import COHORT_FILES, load_cohort
 from ..errors import InputError
 from ..limits import Limits
 from ..organization.settings import AXES
 from ..runs.plan import Branch, Plan
 from ..runs.run import Run
-from ..runs.storage import is_sound, load_run
+from ..runs.storage import INSERTION, RUN_FILES, is_sound, load_run
 from ..views.tiles import save_overview
 from . import disk, format_1
 from .disk import Json
 from .jobs import Request, seal
-from .kinds import COHORT_FILES, is_run, kind_of
+from .kinds import is_run, kind_of
 from .layout import DataFolder, new_id, new_job_id
 from .records import DiskFull, InUse, Unreadable
 from .stored_cohort import StoredCohort, draft_job, with_choice
@@ -41,9 +42,7 @@ def export_run(run: StoredRun, stream: IO[bytes]) -> None:
     while root.request.parent:
         root = StoredRun(run.data, root.request.parent)
     family = [
-        job
-        for job in root.family()
-        if job.status().state == "done" and kind_of(job.request.kind).files
+        job for job in root.family() if job.status().state == "done" and _files_of(job.request)
     ]
     index = {job.id: number for number, job in enumerate(family)}
     if run.id not in index:
@@ -52,8 +51,7 @@ def export_run(run: StoredRun, stream: IO[bytes]) -> None:
     reading = cohort.finished_reading().checked_result("cohort")
     folders = [("cohort", reading, COHORT_FILES)]
     folders += [
-        (f"jobs/{index[j.id]}", j.checked_result("run"), kind_of(j.request.kind).files)
-        for j in family
+        (f"jobs/{index[j.id]}", j.checked_result("run"), _files_of(j.request)) for j in family
     ]
     manifest = {
         "cohort": {key: cohort.description[key] for key in ("name", "simulated", "choice")},
@@ -138,6 +136,12 @@ class _Archive:
                 target.write(block)
 
 
+def _files_of(request: Request) -> tuple[str, ...]:
+    """The files of a job's result that travel with an export."""
+    files = {"run": RUN_FILES, "stability": (STABILITY,), "insertion": (INSERTION, *COHORT_FILES)}
+    return files.get(kind_of(request.kind).result, ())
+
+
 class _Import:
     def __init__(self, data: DataFolder, archive: _Archive) -> None:
         self._archive = archive
@@ -174,7 +178,7 @@ class _Import:
             plan = _checked_plan(request, parent)
             details |= {"plan": plan.to_json(), "reading": reading_id}
         folder = draft_job(draft, job_id, replace(request, parent=parent_id))
-        files = kind_of(request.kind).files
+        files = _files_of(request)
         self._archive.unpack(f"jobs/{len(self._jobs)}", files, folder / "result")
         if is_run(request.kind):
             run = replace(load_run(folder / "result"), plan=plan)

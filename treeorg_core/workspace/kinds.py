@@ -3,9 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..analysis.stability import FILE as STABILITY
-from ..cohorts.storage import VALUE_FILES
-from ..runs.storage import INSERTION, RUN_FILES
 from .records import Unreadable
 
 Lane = Literal["quick", "long"]
@@ -16,23 +13,21 @@ LANES: tuple[Lane, ...] = ("quick", "long")
 @dataclass(frozen=True)
 class Kind:
     task: str
-    """The `module:function` in `tasks`. It is not imported, to keep numba out of the server."""
+    """The `module:function` in `tasks`. Not imported, to keep the engine out of the server."""
     lane: Lane
-    files: tuple[str, ...] = ()
-    """The files of its result that travel with an export."""
+    result: Literal["reading", "run", "stability", "insertion"]
     needs_kernels: bool = True
 
 
-COHORT_FILES: tuple[str, ...] = ("cohort.json", *VALUE_FILES, "clinical.parquet", "genes.parquet")
-_RUN, _QUICK_RUN = (Kind("runs:make_run", lane, RUN_FILES) for lane in reversed(LANES))
+_RUN, _QUICK_RUN = (Kind("runs:make_run", lane, "run") for lane in reversed(LANES))
 
 # The names are stored, and so can never change.
 KINDS = {
-    "read": Kind("reading:read", "quick", needs_kernels=False),
+    "read": Kind("reading:read", "quick", "reading", needs_kernels=False),
     "run": _RUN,
     "quick-run": _QUICK_RUN,
-    "stability": Kind("runs:resample_run", "long", (STABILITY,)),
-    "insert": Kind("runs:insert_cohort", "long", (INSERTION, *COHORT_FILES)),
+    "stability": Kind("runs:resample_run", "long", "stability"),
+    "insert": Kind("runs:insert_cohort", "long", "insertion"),
     # The runs of format 1, which `format_1.py` reads as plans.
     **dict.fromkeys(("organize", "centred", "baseline", "external"), _RUN),
     **dict.fromkeys(("refine-all", "refine-within"), _RUN),

@@ -6,10 +6,9 @@ from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..cohorts.cohort import Cohort
 from ..cohorts.options import ReadOptions, Roles
-from ..cohorts.storage import load_cohort, save_cohort
 from ..errors import InputError
 from . import disk
 from .backlog import Backlog, Statuses
@@ -17,6 +16,10 @@ from .disk import Json
 from .jobs import REQUEST, Job, Request, seal
 from .layout import ID, DataFolder, names_in, new_job_id, not_found
 from .records import CohortRecord, JobStatus, NotFound, StoredFile, Unreadable
+
+# The queue needs this module, and starts its worker before the server loads pandas.
+if TYPE_CHECKING:
+    from ..cohorts.cohort import Cohort
 
 DESCRIPTION = "cohort.json"
 
@@ -95,8 +98,10 @@ class StoredCohort:
             raise InputError(self.readings[0].status().error or "This cohort is not read yet.")
         return reading
 
-    def open(self, reading_id: str | None = None) -> Cohort:
+    def open(self, reading_id: str | None = None) -> "Cohort":
         """A reading, or the one in force, under the roles that the user chose."""
+        from ..cohorts.storage import load_cohort
+
         reading = Job(self.data, reading_id) if reading_id else self.finished_reading()
         return with_choice(reading.opened("cohort", load_cohort), self.description["choice"])
 
@@ -140,8 +145,10 @@ class StoredCohort:
             disk.flush_tree(draft)
             disk.publish(draft, self.folder)
 
-    def create_given(self, name: str, cohort: Cohort, *, simulated: bool) -> None:
+    def create_given(self, name: str, cohort: "Cohort", *, simulated: bool) -> None:
         """Store a cohort that needs no reading."""
+        from ..cohorts.storage import save_cohort
+
         with self.creating(name, Request.now("given", {}), simulated=simulated) as (_, job_folder):
             save_cohort(cohort, job_folder / "result")
             seal(job_folder / "result")
@@ -184,7 +191,7 @@ class StoredCohort:
             for file_id in set(names_in(self.folder / "files", ID)) - files:
                 disk.remove(self.data.stored_file(self.id, file_id))
 
-    def choose_roles(self, cohort: Cohort, roles: Roles) -> None:
+    def choose_roles(self, cohort: "Cohort", roles: Roles) -> None:
         roles = cohort.with_roles(roles).roles
         self.update(choice={"roles": asdict(roles), "among": list(cohort.clinical.columns)})
 
@@ -218,7 +225,7 @@ class StoredCohort:
             disk.publish(self.data.upload(file.id), folder / "files" / file.id)
 
 
-def with_choice(cohort: Cohort, choice: Json | None) -> Cohort:
+def with_choice(cohort: "Cohort", choice: Json | None) -> "Cohort":
     """Apply the user's roles as far as they fit this reading.
 
     A role left empty takes the reader's guess only if that column arrived after the choice.

@@ -49,6 +49,15 @@ def write_figure(
         save(drawn(view, name, Page(kind, most_blocks, is_preview=False)), stream, kind)
 
 
+def warm_up() -> None:
+    """Load the fonts, and the parts of matplotlib that load on first use."""
+    with own_style():
+        sheet = Sheet(Page("svg", None, is_preview=False), 72, 7)
+        sheet.panel(0, 0, 9, 9).imshow([[0]], interpolation="none")
+        sheet.paragraph(sheet.paragraph(0, "plain"), "bold", bold=True)
+        save(sheet.page.finish(72, 72), io.BytesIO(), "svg")
+
+
 def preview(view: View, name: str) -> Preview:
     """The PDF, at the resolution of a screen."""
     with own_style():

@@ -52,10 +52,11 @@ def _by_parts(records: Records, keys: list[str]) -> Link | None:
 
 
 def _by_columns(records: Records, keys: list[str]) -> Link | None:
-    links = [
-        Link(records, name, keys, match_ids(keys, records.columns[name]))
-        for name in id_columns(records, all(map(str.isdecimal, filter(None, keys))))
-    ]
+    links = []
+    for name in id_columns(records, all(map(str.isdecimal, filter(None, keys)))):
+        links.append(Link(records, name, keys, match_ids(keys, records.columns[name])))
+        if quality(links[0]) == (True, len(keys), 0):
+            break  # No other column can beat it.
     best = max((one for one in links if not _crosses(one, links[0])), key=quality, default=None)
     return best if best and best.matched else None
 

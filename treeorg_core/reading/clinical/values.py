@@ -39,11 +39,16 @@ def tidy(cell: str) -> str:
     return "" if _ABSENT.fullmatch(text) else text
 
 
+def _tidied(cells: list[str]) -> list[str]:
+    distinct = {cell: tidy(cell) for cell in set(cells)}
+    return [distinct[cell] for cell in cells]
+
+
 def typed_table(
     columns: dict[str, list[str]], name: str, delimiter: str, intake: Intake
 ) -> pd.DataFrame:
     """The columns as numbers or text, with NaN for missing values."""
-    written = {title: list(map(tidy, cells)) for title, cells in columns.items()}
+    written = {title: _tidied(cells) for title, cells in columns.items()}
     texts = {title: _at_their_bounds(title, cells) for title, cells in written.items()}
     numeric = {t: found for t, cells in texts.items() if (found := _number_cells(t, cells))}
     shared = find_decimal(["\n".join(cells) for cells in numeric.values()], delimiter)[0]
@@ -62,7 +67,7 @@ def typed_table(
 
 def text_column(cells: list[str]) -> pd.Series:
     """A column that stays text, with NaN for missing values."""
-    return _text(list(map(tidy, cells)))
+    return _text(_tidied(cells))
 
 
 def _text(cells: list[str]) -> pd.Series:

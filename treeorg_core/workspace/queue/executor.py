@@ -4,7 +4,6 @@ Its worker sends orders on standard input and reads reports on standard output, 
 It exits when its input closes, which is also what happens when the worker is killed.
 """
 
-import gc
 import json
 import logging
 import os
@@ -20,7 +19,7 @@ from typing import TextIO
 
 from ...cohorts.options import AmbiguousInput
 from ...errors import InputError
-from ...garbage import collecting_rarely
+from ...garbage import collecting_rarely, give_back_memory, loading_for_good
 from ...progress import Progress
 from .. import disk
 from ..disk import Json
@@ -50,16 +49,19 @@ class Executor:
         """A spare executor warms up only for a job that needs it."""
         Thread(target=self._listen, daemon=True).start()
         # Before the warm-up, since two threads importing the same packages can trip each other.
-        with collecting_rarely():
+        with loading_for_good():
             import_module("..tasks.reading", __package__)
+            from ...kernels.compiled import cache_has_grown
         if self._jobs.empty() and not spare:
             self._warm_up.start()
         while True:
             order = self._jobs.get()
             attempt = Attempt(Job(self._data, order["job"]), order["attempt"])
-            self._report({"outcome": self._outcome(attempt)})
+            outcome = self._outcome(attempt)
+            is_spent = cache_has_grown.is_set() and not self._warm_up.is_alive()
+            self._report({"outcome": outcome, "spent": is_spent})
             # Windows cannot delete a matrix for as long as the job's remains keep it mapped.
-            gc.collect()
+            give_back_memory()
             if not spare:
                 self._start_warm_up()
 
@@ -133,8 +135,7 @@ def _warm_up() -> None:
     # A reading that runs meanwhile gives up the GIL at every step, and must get it back at once.
     sys.setswitchinterval(1e-4)
     try:
-        import_module("..tasks.runs", __package__)
-        import_module("...organization.organize", __package__).warm_up_usual()
+        import_module("..tasks.runs", __package__).warm_up()
     except Exception:
         log.exception("The warm-up failed")
     finally:

@@ -46,6 +46,8 @@ class ExecutorProcess:
         )
         self.started = time.monotonic()
         self.position: tuple[str, float] = ("Starting", 0.0)
+        self.is_spent = False
+        """Whether it holds the compiler, which only its end frees. The next has the cache."""
         self._outcomes: SimpleQueue[Json] = SimpleQueue()
         self._listener = Thread(target=self._listen, daemon=True)
         self._listener.start()
@@ -82,6 +84,7 @@ class ExecutorProcess:
                 with suppress(ValueError, KeyError, TypeError):
                     report = json.loads(line)
                     if "outcome" in report:
+                        self.is_spent = report["spent"]
                         self._outcomes.put(report["outcome"])
                     else:
                         self.position = (report["stage"], report["fraction"])
@@ -122,6 +125,8 @@ class Worker:
         try:
             outcome = self._watch(attempt)
             self._conclude(attempt, outcome)
+            if self._executor.is_spent:
+                self._executor.kill()
         except BaseException:
             self._executor.kill()
             raise

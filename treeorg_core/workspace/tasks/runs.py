@@ -1,5 +1,6 @@
 """Jobs that make a run, or learn more about one."""
 
+from importlib import import_module
 from pathlib import Path
 
 from ...analysis.resampling import measure_stability
@@ -7,17 +8,26 @@ from ...cohorts.cohort import Cohort
 from ...cohorts.patients import TISSUE
 from ...cohorts.storage import save_cohort
 from ...organization.insertion import insert
+from ...organization.organize import warm_up_usual
 from ...organization.settings import AXES
 from ...progress import Progress
 from ...runs.execute import execute
 from ...runs.memory import check_memory, check_plan_memory
-from ...runs.plan import Branch
+from ...runs.plan import Branch, Plan
 from ...runs.run import Run
 from ...runs.storage import save_insertion, save_run
 from ...views.tiles import save_overview
 from ..jobs import Job
 from ..stored_cohort import StoredCohort
 from ..stored_run import StoredRun
+
+
+def warm_up() -> None:
+    """Load what a run needs besides this module: kernels, and libraries that load on first use."""
+    warm_up_usual()
+    Plan.from_json(Plan().to_json())
+    for name in ("pyarrow.dataset", "scipy.sparse", "scipy.special"):
+        import_module(name)
 
 
 def make_run(job: Job, out: Path, progress: Progress) -> None:
