@@ -1,28 +1,45 @@
 """What the server does while nobody waits for it."""
 
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from threading import Event, Thread
 
 from flask import Flask
+from PIL import Image
 
 from treeorg_core.garbage import give_back_memory
+from treeorg_core.runs.plan import Plan
 
-_QUIET_SECONDS = 0.75
-_NEEDED_BY_A_RUNS_PAGE = ("pyarrow.dataset", "scipy.sparse", "scipy.special")
+_PAUSE_SECONDS = 0.05
+_IDLE_SECONDS = 0.75
+# What a run's page loads on first use, in that order.
+_AHEAD: tuple[Callable[[], object], ...] = (
+    lambda: Plan.from_json(Plan().to_json()),
+    partial(import_module, "pyarrow.dataset"),
+    Image.preinit,
+    partial(import_module, "scipy.special"),
+)
 
 
 def start(server: Flask) -> None:
-    asked = Event()
-    server.teardown_request(lambda _: asked.set())
-    Thread(target=_keep_up, args=[asked], daemon=True).start()
+    answered = Event()
+    server.teardown_request(lambda _: answered.set())
+    Thread(target=_keep_up, args=[answered], daemon=True).start()
 
 
-def _keep_up(asked: Event) -> None:
+def _keep_up(answered: Event) -> None:
     """Load ahead once a browser has its page, and free memory after each spell of requests."""
-    asked.wait()
-    for name in _NEEDED_BY_A_RUNS_PAGE:
-        import_module(name)
-    while asked.wait():
-        asked.clear()
-        if not asked.wait(_QUIET_SECONDS):
-            give_back_memory()
+    answered.wait()
+    for load in _AHEAD:
+        _wait_for_quiet(answered, _PAUSE_SECONDS)
+        load()
+    while True:
+        _wait_for_quiet(answered, _IDLE_SECONDS)
+        give_back_memory()
+        answered.wait()
+
+
+def _wait_for_quiet(answered: Event, seconds: float) -> None:
+    while answered.wait(seconds):
+        answered.clear()

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 from ..cohorts.cohort import Cohort
 from ..cohorts.columns import is_amount, value_text
-from ..cohorts.endpoints import endpoints
 from ..cohorts.patients import is_patient_column
+from ..cohorts.roles import endpoints_of
 from ..organization.result import Organization
 from .corrections import by_folder, with_q_values
 from .exact import Counts
@@ -49,7 +49,7 @@ def associations(cohort: Cohort, sides: pd.Series) -> pd.DataFrame:
 def clinical_variables(cohort: Cohort) -> list[str]:
     """The columns that can be tested or adjusted for: no ids, and no censored outcomes."""
     clinical, roles = cohort.clinical, cohort.roles
-    outcomes = {name for end in endpoints(clinical) for name in (end.time, end.event)}
+    outcomes = {name for end in endpoints_of(cohort) for name in (end.time, end.event)}
     outcomes |= {roles.time or "", roles.event or ""}
     return [
         name

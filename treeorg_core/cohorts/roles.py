@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,15 @@ _LABEL_NAMES = (
     r"histolog(y|icaltype)|diagnosis$|disease(state)?$|cancertype|tumou?rtype|oncotree",
     r"tissue$|type$|treatment|group|category|genotype",
 )
+_ENDPOINTS: WeakKeyDictionary["Cohort", dict[tuple[str, ...], list[Endpoint]]] = WeakKeyDictionary()
+
+
+def endpoints_of(cohort: "Cohort") -> list[Endpoint]:
+    """Sought once for each cohort, since every figure and table of survival asks."""
+    known, columns = _ENDPOINTS.setdefault(cohort, {}), tuple(cohort.clinical.columns)
+    if columns not in known:
+        known[columns] = endpoints(cohort.clinical)
+    return known[columns]
 
 
 def label_candidates(clinical: pd.DataFrame) -> list[str]:
@@ -189,7 +199,7 @@ def survival_problem(cohort: "Cohort") -> str | None:
 
 def survival_obstacle(cohort: "Cohort") -> str | None:
     """Why no survival columns were guessed, if the table seems to have some."""
-    if cohort.roles.time or cohort.roles.event or endpoints(cohort.clinical):
+    if cohort.roles.time or cohort.roles.event or endpoints_of(cohort):
         return None
     return why_no_endpoint(cohort.clinical)
 

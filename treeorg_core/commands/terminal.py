@@ -83,6 +83,8 @@ def become_service() -> Iterator[None]:
     """Log discreetly, make private files, and take Ctrl-C or SIGTERM as a request to stop."""
     logs.configure()
     os.umask(0o077)
+    # Arrow's own allocator keeps megabytes for each thread that has used it.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         yield

@@ -13,8 +13,8 @@ from ..analysis.corrections import with_q_values
 from ..analysis.hazards import HazardRatio, covariate_table, hazard_ratio
 from ..analysis.patient_draws import patient_numbers
 from ..cohorts.cohort import Cohort
-from ..cohorts.endpoints import endpoints
 from ..cohorts.patients import one_sample_per_patient
+from ..cohorts.roles import endpoints_of
 from ..errors import InputError
 from ..wording import counted, p_equals
 from .folders import Folder
@@ -228,5 +228,5 @@ def endpoint_columns(view: View) -> dict[str, object]:
 def endpoint_name(cohort: Cohort) -> str:
     """Such as "Overall survival", where the columns' names say so."""
     chosen = (cohort.roles.time, cohort.roles.event)
-    names = (end.name for end in endpoints(cohort.clinical) if (end.time, end.event) == chosen)
+    names = (end.name for end in endpoints_of(cohort) if (end.time, end.event) == chosen)
     return next(names, "Survival").partition(" (")[0]

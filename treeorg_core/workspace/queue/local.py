@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import time
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from functools import partial
@@ -83,13 +84,15 @@ class LocalQueue:
 
 
 _IDLE_SECONDS = 0.05
+SPARE_SECONDS = 5.0
 
 
 class WorkerPool:
     """Runs a data folder's jobs while it is entered.
 
     Of two or more workers, one takes only quick jobs, so that a click never waits behind a batch.
-    Only the first starts at once. Each other starts when a job finds those before it busy.
+    Only the first starts at once. Each other starts when a job finds those before it busy, and
+    ends when they have been free for a while.
     """
 
     def __init__(self, data_dir: str | Path, size: int = 2) -> None:
@@ -122,9 +125,12 @@ class WorkerPool:
 
 
 def _work(worker: Worker, before: list[Worker], queue: LocalQueue, lanes: tuple[Lane, ...]) -> None:
+    if not all(other.is_busy for other in before):
+        if time.monotonic() - worker.last_needed > SPARE_SECONDS:
+            worker.close()
+        return
     if worker.has_started:
         worker.keep_warm()
-    elif not all(other.is_busy for other in before):
-        return
     if attempt := queue.claim(lanes):
         worker.perform(attempt)
+    worker.last_needed = time.monotonic()

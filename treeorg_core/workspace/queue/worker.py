@@ -99,6 +99,7 @@ class Worker:
         self._stopping = stopping
         self._spare = spare
         self.is_busy = False
+        self.last_needed = time.monotonic()
         if not spare:
             self.keep_warm()
 
@@ -124,9 +125,9 @@ class Worker:
         self._executor.send({"job": attempt.job.id, "attempt": attempt.number})
         try:
             outcome = self._watch(attempt)
-            self._conclude(attempt, outcome)
             if self._executor.is_spent:
                 self._executor.kill()
+            self._conclude(attempt, outcome)
         except BaseException:
             self._executor.kill()
             raise
@@ -137,6 +138,7 @@ class Worker:
     def close(self) -> None:
         if self.has_started:
             self._executor.kill()
+            del self._executor
 
     def _watch(self, attempt: Attempt) -> Json:
         for beat in count():
