@@ -22,7 +22,7 @@ from statistics import median
 
 import numpy as np
 import psutil
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.panel import print_table, shared, zeisel
 from tests.browser.driver import launch_chromium
@@ -31,6 +31,7 @@ Figures = Iterator[tuple[str, float, float | None]]
 """What was measured, its figure, and the processor time if that is a time."""
 
 LATER_TIMES = 2
+SETTLING_SECONDS = 5
 STABILITY = """
 import sys, time, numpy, treeorg_core as tc
 result = tc.organize(numpy.load(sys.argv[1]))
@@ -95,8 +96,27 @@ def server(install: Install, when: str) -> Figures:
                 took = time.perf_counter() - start
                 yield f"Start to the example's heatmap, {when}", took, processor_seconds(process)
                 yield f"Idle after the example, {when} (MB)", idle_megabytes(process), None
+                if when == TIMES[0]:
+                    yield from with_two_workers(page, process)
             finally:
                 process.terminate()
+
+
+def with_two_workers(page: Page, process: psutil.Process) -> Figures:
+    """A refinement while stability is measured goes to the second worker."""
+    page.locator(".folder-row").first.click()
+    refine = page.get_by_role("button", name="Refine this folder")
+    refine.wait_for()
+    page.get_by_role("button", name="Measure stability").click()
+    first = page.url
+    refine.click()
+    page.wait_for_url(lambda url: url != first)
+    size = idle_megabytes(process)
+    if len(process.children()) < 2:
+        raise SystemExit("The second worker took no job, or has ended already.")
+    yield "Just idle, after a job for each of two workers (MB)", size, None
+    time.sleep(SETTLING_SECONDS)
+    yield f"The same, {SETTLING_SECONDS} s later (MB)", idle_megabytes(process), None
 
 
 def command(install: Install, when: str) -> Figures:

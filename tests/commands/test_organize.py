@@ -1,4 +1,8 @@
 import json
+import os
+import subprocess
+import sys
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -7,6 +11,7 @@ import pytest
 import treeorg_core as tc
 from treeorg_core.cli import main
 
+from ..conftest import ROOT
 from ..explored import page_parts, repeat
 from ..planted import planted_cohort
 
@@ -37,6 +42,18 @@ def organize(tmp_path, monkeypatch):
 
 def table(name):
     return pd.read_csv(f"out/{name}.tsv", sep="\t")
+
+
+def test_a_new_process_leaves_the_figures_to_another_and_gives_the_same_report(organize, tmp_path):
+    code = "import sys, treeorg_core.cli as cli; cli.main(sys.argv[1:]); print(*sys.modules)"
+    arguments = ["organize", MATRIX, f"--clinical={CLINICAL}", "--out", "out"]
+    environment = os.environ | {"NUMBA_NUM_THREADS": "2", "PYTHONPATH": str(ROOT)}
+    said = subprocess.check_output([sys.executable, "-c", code, *arguments], env=environment)
+    assert {b"pandas", b"matplotlib", b"scipy.stats"} & set(said.split()) == {b"pandas"}
+    aside = (tmp_path / "out" / "report.html").read_bytes()
+    import_module("matplotlib")  # With that loaded, the command draws by itself.
+    assert organize() == 0
+    assert (tmp_path / "out" / "report.html").read_bytes() == aside
 
 
 def test_it_writes_folders_markers_and_stability(organize, tmp_path):

@@ -3,15 +3,17 @@ import subprocess
 import sys
 
 SCRIPT = """
-import gc, sys, numba, numpy as np, treeorg_core as tc
+import gc, sys, numpy as np, treeorg_core as tc
+from treeorg_core.kernels.compiled import Kernel
 from treeorg_core.organization.organize import warm_up
 
 def compiled():
-    kernels = (k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher))
+    kernels = (k for k in gc.get_objects() if isinstance(k, Kernel))
     return {(k.__name__, str(s)) for k in kernels for s in k.signatures}
 
 warm_up()
 before = compiled()
+assert before
 values = np.random.default_rng(0).normal(size=(60, 5100))
 values.flags.writeable = False
 for data, preset in [(values, "robust"), (values[:, :900].T, "robust"), (values[:, :900], "paper")]:

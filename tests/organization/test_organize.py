@@ -215,18 +215,14 @@ def test_the_paper_preset_refuses_what_it_cannot_hold():
 
 
 def test_kernels_run_when_no_cache_folder_is_writable(tmp_path):
-    # Leave numba one place to look, below a plain file, where nobody can make a folder.
+    # Below a plain file nobody can make a folder.
     (tmp_path / "file").touch()
-    env = {
-        **os.environ,
-        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
-        "NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache"),
-    }
+    env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache")}
     code = (
         "import numpy, treeorg_core as tc; from treeorg_core.transforms import averaging;"
+        "from treeorg_core.kernels.compiled import cache_has_grown;"
         "tree = tc.PartitionTree.from_levels([[0, 1], [0, 0]]);"
-        "print(averaging.averaging_transform(numpy.eye(2), tree)[-1],"
-        " averaging._average_upwards.stats.cache_path)"
+        "print(averaging.averaging_transform(numpy.eye(2), tree)[-1], cache_has_grown.is_set())"
     )
     run = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True)
-    assert run.stdout.strip() == "[0.5 0.5] None", run.stderr
+    assert run.stdout.strip() == "[0.5 0.5] False", run.stderr

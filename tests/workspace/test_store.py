@@ -201,6 +201,11 @@ def test_the_log_tells_where_a_fault_was_but_not_its_message():
     assert secret not in text
 
 
+def test_workers_can_start_before_anything_heavy_is_loaded():
+    code = "import sys, treeorg_core.workspace.queue.local; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
 def test_the_server_side_does_not_import_numba():
     modules = "treeorg_core.workspace.store, treeorg_core.workspace.queue.local"
     code = f"import sys, {modules}; print(*sys.modules)"

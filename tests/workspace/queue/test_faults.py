@@ -118,6 +118,20 @@ def test_a_refinement_does_not_wait_behind_a_batch(idle):
     assert [idle.run(run).job.state for run in batch] == ["queued"] * 3
 
 
+def test_a_spare_worker_ends_once_the_first_is_free(idle, monkeypatch):
+    monkeypatch.setattr("treeorg_core.workspace.queue.local.SPARE_SECONDS", 0)
+    with WorkerPool(idle.data.root, 2):
+        first = executor_of(idle)
+        first.suspend()
+        held = running(idle, idle.start_run(idle.add_example(), ENDLESS))
+        assert read(idle, add_planted(idle)).job.state == "done"
+        (spare,) = (one for one in executors() if one != first and one.cmdline()[-1] == "--spare")
+        idle.cancel(held)
+        first.resume()
+        until(lambda: is_gone(spare))
+        assert read(idle, add_planted(idle)).job.state == "done"
+
+
 def test_a_job_too_large_for_the_memory_is_refused(idle, monkeypatch):
     monkeypatch.setenv("TREEORG_MAX_MEMORY_BYTES", "12000")
     with WorkerPool(idle.data.root, 1):
