@@ -31,7 +31,7 @@ Figures = Iterator[tuple[str, float, float | None]]
 """What was measured, its figure, and the processor time if that is a time."""
 
 LATER_TIMES = 2
-SETTLING_SECONDS = 5
+SETTLING_SECONDS = 10
 STABILITY = """
 import sys, time, numpy, treeorg_core as tc
 result = tc.organize(numpy.load(sys.argv[1]))

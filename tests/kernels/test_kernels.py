@@ -8,7 +8,7 @@ from treeorg_core.kernels.compiled import Kernel
 from treeorg_core.organization.organize import warm_up
 
 def compiled():
-    kernels = (k for k in gc.get_objects() if isinstance(k, Kernel))
+    kernels = (k for k in gc.get_objects() if type(k) is Kernel)
     return {(k.__name__, str(s)) for k in kernels for s in k.signatures}
 
 warm_up()

@@ -84,7 +84,7 @@ class LocalQueue:
 
 
 _IDLE_SECONDS = 0.05
-SPARE_SECONDS = 5.0
+SPARE_SECONDS = 10.0
 
 
 class WorkerPool:
