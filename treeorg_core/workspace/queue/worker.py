@@ -46,6 +46,8 @@ class ExecutorProcess:
         )
         self.started = time.monotonic()
         self.position: tuple[str, float] = ("Starting", 0.0)
+        self.is_spent = False
+        """Whether it holds the compiler, which only its end frees. The next has the cache."""
         self._outcomes: SimpleQueue[Json] = SimpleQueue()
         self._listener = Thread(target=self._listen, daemon=True)
         self._listener.start()
@@ -82,6 +84,7 @@ class ExecutorProcess:
                 with suppress(ValueError, KeyError, TypeError):
                     report = json.loads(line)
                     if "outcome" in report:
+                        self.is_spent = report["spent"]
                         self._outcomes.put(report["outcome"])
                     else:
                         self.position = (report["stage"], report["fraction"])
@@ -96,6 +99,7 @@ class Worker:
         self._stopping = stopping
         self._spare = spare
         self.is_busy = False
+        self.last_needed = time.monotonic()
         if not spare:
             self.keep_warm()
 
@@ -121,6 +125,8 @@ class Worker:
         self._executor.send({"job": attempt.job.id, "attempt": attempt.number})
         try:
             outcome = self._watch(attempt)
+            if self._executor.is_spent:
+                self._executor.kill()
             self._conclude(attempt, outcome)
         except BaseException:
             self._executor.kill()
@@ -132,6 +138,7 @@ class Worker:
     def close(self) -> None:
         if self.has_started:
             self._executor.kill()
+            del self._executor
 
     def _watch(self, attempt: Attempt) -> Json:
         for beat in count():
