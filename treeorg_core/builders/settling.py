@@ -183,7 +183,7 @@ def _sweep(
             unmoved += 1
             if sizes[own] == 1:
                 continue
-            fill_squares(panels, 0, len(panels), points[i], squares)  # type: ignore[call-arg]
+            fill_squares(panels, 0, len(panels), points[i], squares)
             while node >= 0:  # These hold it already, which has drawn their means towards it.
                 squares[node] *= (sizes[node] + 1) / (sizes[node] - 1)
                 node = parents[node]

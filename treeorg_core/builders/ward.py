@@ -119,7 +119,7 @@ def _merge_groups(
                 if owners[slot] >= 0:
                     slots[owners[slot]] = -1
                 owners[slot], slots[a] = a, slot
-                fill_squares(panels, first // LANES, -(-last // LANES), centres[a], kept[slot])  # type: ignore[call-arg]
+                fill_squares(panels, first // LANES, -(-last // LANES), centres[a], kept[slot])
                 _weigh(kept[slot, first:last], sizes[first:last], sizes[a])
             cost = kept[slots[a]]
             cost[a] = np.inf

@@ -7,14 +7,11 @@ estimate of the true one, and the errors of thousands of coordinates largely can
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from .arrays import Floats, Indices, aligned_zeros
 from .compiled import kernel, spans
+from .intrinsics import cgutils, intrinsic, ir, types
 from .threads import by_rows, in_threads
 
 Bytes = NDArray[np.uint8]
@@ -88,7 +85,7 @@ def _add_distances(
                 for j in range(block, min(block + _BLOCK_ITEMS, len(those)), _TILE_COLUMNS):
                     for c in range(_TILE_COLUMNS):
                         tile[_TILE_ROWS + c] = those[min(j + c, len(those) - 1)] * depth + k
-                    found: tuple[int, ...] = _tile_distances(rows, tile, steps)  # type: ignore[call-arg]
+                    found: tuple[int, ...] = _tile_distances(rows, tile, steps)
                     for r in range(_TILE_ROWS):
                         for c in range(_TILE_COLUMNS):
                             sums[i + r, j + c] += found[r * _TILE_COLUMNS + c]

@@ -6,13 +6,10 @@ Since |a-b| = a + b - 2·min(a, b), the inner loop needs two vector operations, 
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from .arrays import Floats
 from .compiled import kernel, spans
+from .intrinsics import cgutils, intrinsic, ir, types
 from .threads import in_threads
 
 _PANEL_BYTES = 64  # The items of a panel fill one cache line per coordinate.
@@ -64,7 +61,7 @@ def _sum_minima(panels: Floats, minima: Floats, first: int, last: int) -> None:
                 right = panels[j // width, k]
                 for i in range(first, min(last, j + width), _TILE_ROWS):
                     left = panels[i // width, k, i % width :]
-                    _add_tile(left, right, steps, minima[i, j:], len(minima))  # type: ignore[call-arg]
+                    _add_tile(left, right, steps, minima[i, j:], len(minima))
 
 
 @kernel

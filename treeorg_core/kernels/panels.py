@@ -3,12 +3,9 @@
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from .arrays import Floats, aligned_zeros
+from .intrinsics import cgutils, intrinsic, ir, types
 
 LANES = 16
 _SUMS = 4  # Kept apart, so that no addition waits for the one before.
