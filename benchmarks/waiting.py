@@ -163,7 +163,7 @@ def main() -> None:
     parser.add_argument("release", type=Path)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)} (all)")
     parser.add_argument("--rounds", type=int, default=3, help="figures are medians of these (3)")
-    args = parser.parse_args()
+    args = parser.parse_intermixed_args()
     if not set(args.parts) <= set(PARTS):
         parser.error(f"the parts are {', '.join(PARTS)}")
     figures = defaultdict(lambda: ([], []))
