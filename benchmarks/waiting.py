@@ -25,7 +25,7 @@ import psutil
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.panel import print_table, shared, zeisel
-from tests.browser.driver import Dashboard, launch_chromium
+from tests.browser.driver import launch_chromium
 
 Figures = Iterator[tuple[str, float, float | None]]
 """What was measured, its figure, and the processor time if that is a time."""
@@ -105,10 +105,13 @@ def server(install: Install, when: str) -> Figures:
 def with_two_workers(page: Page, process: psutil.Process) -> Figures:
     """A second worker that waits to be needed gets a refinement while stability is measured."""
     if len(process.children()) < 2:
-        dashboard = Dashboard(page, page.url)
-        dashboard.select(1)
-        dashboard.button("Measure stability").click()
-        dashboard.opens_run(dashboard.button("Refine this folder").click)
+        page.locator(".folder-row").first.click()
+        refine = page.get_by_role("button", name="Refine this folder")
+        refine.wait_for()
+        page.get_by_role("button", name="Measure stability").click()
+        page.evaluate("document.getElementById('explorer').classList.add('left')")
+        refine.click()
+        page.locator("#explorer:not(.left) #heatmap image").first.wait_for(state="attached")
     size = idle_megabytes(process)
     if len(process.children()) < 2:
         raise SystemExit("The second worker took no job, or has ended already.")
