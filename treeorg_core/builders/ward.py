@@ -31,12 +31,12 @@ def ward_merges(points: Floats, sizes: Floats, groups: Indices) -> Indices:
     centres = padded(points[by_group])
     total = n - (len(edges) - 1)
     pairs, costs = np.empty((total, 2), np.int64), np.empty(total, np.float32)
-    clusters = centres, as_panels(centres), sizes[by_group].astype(np.float32), by_group
+    panels, weights = as_panels(centres), sizes[by_group].astype(np.float32)
 
     def merge(some: tuple[int, int]) -> None:
         chain, kept = np.empty(n + 1, np.int64), np.empty((_KEPT, n + LANES), np.float32)
         room = chain, kept, kept.view(np.int32), np.full(_KEPT, -1), np.full(n, -1)
-        _merge_groups(*clusters, edges, some[0], some[1], pairs, costs, *room)
+        _merge_groups(centres, panels, weights, by_group, edges, *some, pairs, costs, *room)
 
     # Much work is shared out among the threads by groups.
     count = len(edges) - 1
