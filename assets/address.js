@@ -23,6 +23,30 @@
   }
   const set = (id, props) => void (isOnPage(id) && window.dash_clientside.set_props(id, props));
 
+  // Each store that follows some keys of the view, with the view that it was last given.
+  const watchers = new Map();
+  function watch(store, keys, view) {
+    watchers.set(store, { keys, last: view });
+    return view;
+  }
+
+  // "branches" stands for the selection, unless highlight.js can show it in the figures as they are.
+  function differs(key, last, view) {
+    if (key !== "branches") return view[key] !== last[key];
+    const moved = ["folder", "with"].some((each) => differs(each, last, view));
+    return moved && ![last, view].every(window.treeorg.selectsOpenFolders);
+  }
+
+  function announce() {
+    const view = visit();
+    set("view", { data: view });
+    for (const [store, { keys, last }] of watchers) {
+      if (![...keys, "refreshes"].some((key) => differs(key, last, view))) continue;
+      set(store, { data: watch(store, keys, view) });
+    }
+    dispatchEvent(new CustomEvent("viewchange", { detail: view }));
+  }
+
   // A link back to a run finds it as it was left, but for what the link itself says.
   const lastViews = new Map();
   function go(query) {
@@ -56,7 +80,7 @@
     }
     if (!evenIfSame && JSON.stringify(view) === JSON.stringify(current())) return;
     history[isStep ? "pushState" : "replaceState"](null, "", `?${new URLSearchParams(view)}`);
-    set("view", { data: visit() });
+    announce();
     if (changes.tab) set("view-tab", { value: changes.tab });
     if (changes.more) set("view-more", { value: changes.more });
   }
@@ -81,7 +105,7 @@
       Object.entries(view).filter(([key]) => FOLDER_KEYS.includes(key) === ofFolders);
     const search = new URLSearchParams([...part(shown, false), ...part(now, true)]);
     history.replaceState(null, "", `?${search}`);
-    set("view", { data: visit() });
+    announce();
   });
 
   // A second press of "more" or "fewer" may come before the button has learnt of the first.
@@ -92,6 +116,12 @@
     return { [key]: Math.max(1, Math.min(most, Math.min(most, view[key]) + Number(by))) };
   }
 
+  // When the selected folder is split, its first part is selected.
+  function inherited(heir) {
+    const [whole, part] = heir?.split(" ") ?? [];
+    return whole && whole === current().folder ? { folder: part } : {};
+  }
+
   document.addEventListener("click", (event) => {
     const within = (selector) => event.target.closest(selector);
     const link = within("a[href^='?']");
@@ -99,28 +129,23 @@
       event.preventDefault();
       go(link.getAttribute("href"));
     }
-    const { folder, view, step, nudge } =
+    const { folder, view, step, nudge, heir } =
       within("[data-folder], [data-view], [data-step]")?.dataset ?? {};
     if (folder !== undefined) select(folder, { asSecond: hasModifier(event) });
     if (view) setView(JSON.parse(view));
-    if (step) setView({ ...JSON.parse(step), ...nudged(nudge) }, { isStep: true });
+    if (step) setView({ ...JSON.parse(step), ...nudged(nudge), ...inherited(heir) }, { isStep: true });
     if (within("[data-unmark]")) {
       set("marks", { data: [] });
       set("found", { children: "" });
     }
   });
 
-  function ifChanged(view, last, keys) {
-    const same = last && [...keys, "refreshes"].every((key) => view[key] === last[key]);
-    return same ? window.dash_clientside.no_update : view;
-  }
-
   function notify(title, message) {
     const notice = { title, message, action: "show", color: "red", autoClose: false };
     set("notices", { sendNotifications: [notice] });
   }
 
-  window.treeorg = { current, go, hasModifier, ifChanged, notify, select, set };
+  window.treeorg = { current, go, hasModifier, notify, select, set, watch };
   window.dash_clientside = {
     ...window.dash_clientside,
     address: {

@@ -56,6 +56,13 @@
     pressed = null;
   });
 
+  let selected;
+  addEventListener("viewchange", ({ detail: { folder } }) => {
+    const genes = document.getElementById("gene-folders");
+    if (genes && folder !== selected && folder?.startsWith("features")) genes.open = true;
+    selected = folder;
+  });
+
   // Plotly follows the window's size, and not that of its panel.
   addEventListener("click", ({ target }) => {
     if (!target.closest?.("#widen")) return;

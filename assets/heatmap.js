@@ -30,6 +30,13 @@
     marks: window.dash_component_api.getLayout("marks")?.props.data,
   });
 
+  // Whether the figure has this view's folders, and the view selects no other branch.
+  window.treeorg.selectsOpenFolders = (view) => {
+    const { cut, open } = drawn()?.meta ?? {};
+    if (!cut || Object.entries(cut).some(([key, value]) => (view[key] ?? "") !== value)) return false;
+    return [view.folder, view.with].every((key) => !key || open.includes(key));
+  };
+
   function same(before, now) {
     const whole = (axis) => drawn() && [axis.minallowed, axis.maxallowed];
     const x = before.samples ?? whole(drawn()?.xaxis);
@@ -86,7 +93,7 @@
 
   let lastSelected;
 
-  function reveal({ folder }) {
+  addEventListener("viewchange", ({ detail: { folder } }) => {
     const [axis, low, high] = (folder ?? "").split("-");
     const shown = drawn()?.[axis === "samples" ? "xaxis" : "yaxis"];
     if (folder && folder !== lastSelected && shown && bands(axis).length) {
@@ -94,7 +101,7 @@
       if (hidden) zoomTo({ [axis]: [0, shown.maxallowed] });
     }
     lastSelected = folder;
-  }
+  });
 
   // The browser draws one figure at a time, and the heatmap is the one being watched.
   const LONGEST_WAIT = 1500;
@@ -186,11 +193,9 @@
     ...window.dash_clientside,
     heatmap: {
       measure,
-      followView(view) {
+      followView() {
         expectPaint();
-        if (drawn()) reveal(view);
-        else measure();
-        return window.dash_clientside.no_update;
+        if (!drawn()) measure();
       },
       afterwards: (cards) => painted.then(() => cards),
       assemble(cells, surroundings) {

@@ -110,7 +110,9 @@ def served(checkout: Path, samples: int, runs: int) -> Iterator[tuple[str, list[
         command = [sys.executable, "-B", "-c", ORGANIZE, data_dir, str(samples), str(runs)]
         own = os.environ | {"PYTHONPATH": install.environment["PYTHONPATH"]}
         ids = subprocess.check_output(command, cwd=checkout, env=own, text=True).split()
-        with install.treeorg("serve", "--port", 0, "--no-browser", "--data-dir", data_dir) as server:
+        with install.treeorg(
+            "serve", "--port", 0, "--no-browser", "--data-dir", data_dir
+        ) as server:
             try:
                 yield next(m[0] for ln in server.stdout if (m := re.search(r"http\S+", ln))), ids
             finally:
@@ -169,7 +171,9 @@ class Visitor:
             )
             dx, dy = (right - left) / 5, (bottom - top) / 8
             self.page.locator("#heatmap").scroll_into_view_if_needed()
-            self.page.evaluate("addEventListener('mouseup', probe.begin, {capture: true, once: true})")
+            self.page.evaluate(
+                "addEventListener('mouseup', probe.begin, {capture: true, once: true})"
+            )
             self.dashboard.drag((left + dx, top + dy), (right - dx, bottom - dy))
             yield self._timing("Zoom")
 

@@ -10,11 +10,15 @@ from urllib.parse import urlencode
 from dash import ClientsideFunction, Dash, Input, Output, State, set_props
 
 from treeorg_core.organization.settings import Axis
+from treeorg_core.views.folders import Folder
+from treeorg_core.views.view import View
 
 Address = dict[str, str]
 
 HOME = "?"
-FOLDER_KEYS = ("k", "gk", "open", "gopen", "folder", "with")
+OPENING_KEYS = ("k", "gk", "open", "gopen")
+"""Those that say which folders are open."""
+FOLDER_KEYS = (*OPENING_KEYS, "folder", "with")
 """Those that say which folders are open and selected."""
 
 
@@ -46,6 +50,15 @@ def folder_key(axis: Axis, start: int, stop: int) -> str:
     return f"{axis}-{start}-{stop}"
 
 
+def group_keys(view: View) -> dict[Folder, str]:
+    """The view's groups with their keys, which count the run's samples even if others are shown."""
+    outline = view.outline("samples")
+    return {
+        folder: folder_key("samples", outline.start[folder.node], outline.stop[folder.node])
+        for folder in view.groups
+    }
+
+
 def parse_folder_key(key: str) -> tuple[Axis, int, int] | None:
     match = re.fullmatch(r"(samples|features)-([0-9]{1,9})-([0-9]{1,9})", key)
     return (cast(Axis, match[1]), int(match[2]), int(match[3])) if match else None
@@ -58,9 +71,11 @@ def bind(app: Dash, *keys: str) -> None:
 
 
 def watch(app: Dash, name: str, *keys: str) -> Input:
-    """An input that follows the view only when these keys change. It needs `dcc.Store(name)`."""
-    function = f"(view, last) => window.treeorg.ifChanged(view, last, {json.dumps(keys)})"
-    dependencies = Output(name, "data"), Input("view", "data"), State(name, "data")
+    """An input that follows the view only when these keys change. It needs `dcc.Store(name)`.
+
+    The key "branches" stands for a selection of anything but open folders."""
+    function = f"(store, view) => window.treeorg.watch(store, {json.dumps(keys)}, view)"
+    dependencies = Output(name, "data"), Input(name, "id"), State("view", "data")
     app.clientside_callback(function, *dependencies)  # type: ignore[no-untyped-call]
     return Input(name, "data")
 

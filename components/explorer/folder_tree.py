@@ -1,8 +1,9 @@
 """The folders as in a file manager: each opens by itself, with its evidence and refinements."""
 
+from dataclasses import replace
 from typing import Any
 
-from dash import Dash, Output, dcc, html, no_update
+from dash import Dash, Output, dcc, html
 from dash.development.base_component import Component
 
 from treeorg_core.analysis.evidence import SENTENCES
@@ -15,7 +16,7 @@ from treeorg_core.wording import counted, percent
 from treeorg_core.workspace.follow_ups import stability_of, start_stability
 from treeorg_core.workspace.records import RunRecord
 
-from ..address import FOLDER_KEYS, Address, folder_key, link, on_click, refresh, watch
+from ..address import OPENING_KEYS, Address, folder_key, link, on_click, refresh, watch
 from ..job_panel import cancel_button, live_progress
 from ..views import CUT_KEYS, OPEN_KEYS, Views, most_folders, opening
 from ..widgets import aria, data, hint, sets, small_button, text_button
@@ -24,11 +25,13 @@ _DEEPEST_INDENT = 3
 _HIDDEN = "A distinct group lies within this folder. Make it a folder of its own."
 
 
-def layout() -> Component:
+def layout(view: View) -> Component:
     lists = [
         html.Div(id="samples-list"),
         html.Details(
-            [html.Summary("Gene folders"), html.Div(id="features-list")], id="gene-folders"
+            [html.Summary("Gene folders"), html.Div(id="features-list")],
+            id="gene-folders",
+            open=bool(view.selected and not view.selected_samples),
         ),
         html.Div(id="stability"),
     ]
@@ -39,17 +42,16 @@ def register(app: Dash, views: Views) -> None:
     @app.callback(
         *(Output(f"{axis}-list", "children") for axis in AXES),
         Output("stability", "children"),
-        Output("gene-folders", "open"),
-        watch(app, "listed", *FOLDER_KEYS),
+        watch(app, "listed", *OPENING_KEYS),
         prevent_initial_call=True,
     )
     def show_folders(address: Address) -> tuple[Any, ...]:
-        view, workspace = views.furnished(address), views.workspace
+        workspace = views.workspace
+        view = replace(views.at(address), stability=stability_of(workspace, address["run"])[1])
         runs = workspace.runs(workspace.run(address["run"]).cohort_id)
         refined = [run for run in runs if run.parent_id == address["run"] and run.job.is_usable]
         lists = ([*_cuts(view, axis), *_rows(view, axis, refined[::-1])] for axis in AXES)
-        of_genes = bool(view.selected and not view.selected_samples)
-        return *lists, _stability(views, address, view), of_genes or no_update
+        return *lists, _stability(views, address, view)
 
     @on_click(app, "measure-stability")
     def measure(address: Address) -> None:
@@ -64,8 +66,8 @@ def splitting(view: View, folder: Folder) -> dict[str, Any] | None:
         return None
     split = view.split(folder)
     first = next(filter(folder.overlaps, split.folders(folder.axis)))
-    selection = {"folder": folder_key(*first.place)} if folder == view.selected else {}
-    return sets(True, **opening(split, folder.axis), **selection)
+    heir = data(heir=f"{folder_key(*folder.place)} {folder_key(*first.place)}")
+    return sets(True, **opening(split, folder.axis)) | heir
 
 
 def showing(view: View, folder: Folder) -> dict[str, Any]:
@@ -164,7 +166,7 @@ def _row(view: View, folder: Folder) -> Component:
         className="folder-row",
         title=f"{folder.title}: {sizes}. {gist}",
         style={"borderLeftColor": folder.colour},
-        **aria(label=folder.title, pressed=str(folder in (view.selected, view.versus)).lower()),
+        **aria(label=folder.title),
         **data(folder=key, focus=key),
     )
 

@@ -12,7 +12,7 @@ from treeorg_core.views import cautions, colours, heatmap
 from treeorg_core.views.view import View
 from treeorg_core.wording import counted
 
-from ..address import Address, bind, in_browser, select_on_click
+from ..address import OPENING_KEYS, Address, bind, folder_key, in_browser, select_on_click, watch
 from ..figures.base import GRAPH_CONFIG, bare_axis, figure
 from ..figures.frame import Frame
 from ..figures.heatmap import cells, surroundings
@@ -28,6 +28,10 @@ _CONFIG: Any = GRAPH_CONFIG | {
     "showAxisDragHandles": False,
 }
 
+_CONTROLS = (
+    *("rows", "values", "group", "colours", "limit", "show", "tracks", "annotations"),
+    *LEVEL_KEYS.values(),
+)
 _ROWS = {"all": "All genes", "markers": "Top markers", "marked": "My genes"}
 _VALUES = {"centred": "Centred log values", "organized": "As organized, to build the trees"}
 _SHOWN = {
@@ -67,7 +71,7 @@ def layout(view: View, address: Address) -> Component:
             ),
             html.Div(marks, id="marks-line"),
             html.Div(id="legends"),
-            *map(dcc.Store, ("followed", "viewport", "cells", "cells-drawn", "surroundings")),
+            *map(dcc.Store, ("framed", "viewport", "cells", "cells-drawn", "surroundings")),
         ],
         id="heatmap-card",
         className="card",
@@ -75,13 +79,11 @@ def layout(view: View, address: Address) -> Component:
 
 
 def register(app: Dash, views: Views) -> None:
-    bind(app, "tracks", "colours", "limit", "show", *LEVEL_KEYS.values())
-    bind(app, "rows", "values", "group", "annotations")
+    bind(app, *_CONTROLS)
     select_on_click(app, "heatmap")
-    # Only a callback with an output runs when its part of the page arrives.
-    in_browser(
-        app, "heatmap.followView", Output("followed", "data"), Input("view", "data"), at_start=True
-    )
+    keys = *OPENING_KEYS, *_CONTROLS, "branches", "genes", "gtracks", "classes"
+    framed = watch(app, "framed", *keys)
+    in_browser(app, "heatmap.followView", framed)
     in_browser(app, "heatmap.measure", Input("heatmap", "relayoutData"))
     in_browser(
         app,
@@ -97,7 +99,7 @@ def register(app: Dash, views: Views) -> None:
         Output("surroundings", "data"),
         Output("legends", "children"),
         Input("viewport", "data"),
-        Input("view", "data"),
+        framed,
         Input("marks", "data"),
         State("cells-drawn", "data"),
         prevent_initial_call=True,
@@ -116,7 +118,17 @@ def register(app: Dash, views: Views) -> None:
         wanted = repr([shown, heatmap.arrangement(view), *map(frame.blocks, AXES)])
         keys = [*_why_all_genes(view), *_grouping(view), colour_scale(view)]
         keys += legends([track for side in frame.sides.values() for track in side.tracks])
-        return no_update if wanted == drawn else cells(frame), wanted, surroundings(frame), keys
+        around = surroundings(frame)
+        around["layout"]["meta"] = _open_folders(view, address)
+        return no_update if wanted == drawn else cells(frame), wanted, around, keys
+
+
+def _open_folders(view: View, address: Address) -> dict[str, Any]:
+    """Those that can be selected without drawing again, and the keys that opened them."""
+    return {
+        "open": [folder_key(*folder.place) for axis in AXES for folder in view.described(axis)],
+        "cut": {key: address.get(key, "") for key in OPENING_KEYS},
+    }
 
 
 def _why_all_genes(view: View) -> list[Component]:

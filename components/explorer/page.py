@@ -50,7 +50,7 @@ def layout(views: Views, address: Address) -> Component:
         [
             html.Div([change, search.layout(), export_menu.layout()], id="header-tools"),
             html.Section(
-                [folder_tree.layout(), folder_actions.layout()],
+                [folder_tree.layout(view), folder_actions.layout()],
                 id="folders",
                 **aria(label="Folders"),
             ),

@@ -11,7 +11,6 @@ FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', A
 INK = "#2D3748"
 FAINT = "#5F6B7C"
 GRID = "#EDF0F4"
-DIMMED = 0.35
 
 # Plotly offers to send a chart to its cloud, and this is patient data.
 GRAPH_CONFIG: Any = {
@@ -38,6 +37,13 @@ def bare_axis(**settings: Any) -> dict[str, Any]:
     """An axis that shows nothing and does not zoom, unless `settings` say so."""
     hidden = {"showgrid": False, "zeroline": False, "showticklabels": False, "fixedrange": True}
     return {"type": "linear", "ticks": "", **hidden, **settings}
+
+
+def part_of(key: str, part: str) -> Trace:
+    """Ties a trace to a folder, so that assets/highlight.js shows in it what is selected.
+
+    A shape or an annotation is tied by having the key as its name."""
+    return {"meta": {"folder": key, "part": part}}
 
 
 def plain(text: str, longest: int = 60) -> str:

@@ -10,7 +10,7 @@ from treeorg_core.views.heatmap import judged_splits
 from treeorg_core.wording import counted
 
 from ..address import folder_key
-from .base import DIMMED, INK, Trace, plain
+from .base import INK, Trace, part_of, plain
 from .frame import Frame
 
 _MOST_BRANCHES = 1000
@@ -24,11 +24,9 @@ class Dendrogram:
     """A side that is not in its tree's order has only its bar."""
 
     def __init__(self, frame: Frame, axis: Axis) -> None:
-        view, side, selected = frame.view, frame.sides[axis], frame.view.selected
+        view, side = frame.view, frame.sides[axis]
         self._view, self._axis, self._outline = view, axis, view.outline(axis)
         self._folders, self._has_tree = side.bands, side.outline is not None
-        chosen = (selected, view.versus) if self._has_tree else ()
-        self.selected = [folder for folder in chosen if folder and folder.axis == axis]
         self._low, self._high = side.low, side.high
         self._scale = frame.pixels(axis) / (self._high - self._low)
         count = min(_MOST_BRANCHES, frame.pixels(axis) // _PIXELS_PER_BRANCH)
@@ -42,17 +40,18 @@ class Dendrogram:
         if not self._has_tree:
             return [self._bar()]
         tops = {folder.node for folder in self._folders}
-        traces = [self._line(self._outline.root, colours.TRUNK, 1.2, ends=tops)]
-        for folder in self._folders:
-            traces.append(self._line(folder.node, folder.colour, 1.2) | self._emphasis(folder))
-        traces += [self._line(folder.node, folder.colour, 2) for folder in self.selected]
+        traces = [self._line(self._outline.root, colours.TRUNK, ends=tops)]
+        chosen = filter(None, (self._view.selected, self._view.versus))
+        for folder in dict.fromkeys([*self._folders, *(f for f in chosen if f.axis == self._axis)]):
+            line = self._line(folder.node, folder.colour)
+            traces.append(line | part_of(self._key(folder.node), "branch"))
         verdicts = [self._verdicts()] if self._axis == "samples" else []
         return [*traces, *verdicts, self._bar(), self._targets()]
 
-    def _line(self, top: int, colour: str, width: float, ends: set[int] | None = None) -> Trace:
+    def _line(self, top: int, colour: str, ends: set[int] | None = None) -> Trace:
         # One unbroken line, since each gap would be an SVG element of its own.
         positions, heights = self._outline.walk(top, self._opened, ends or set())
-        style = {"color": colour, "width": width, "simplify": False}
+        style = {"color": colour, "width": 1.2, "simplify": False}
         return self._placed(positions, heights) | {"line": style, "hoverinfo": "skip"}
 
     def _verdict(self, node: int) -> Verdict:
@@ -92,7 +91,6 @@ class Dendrogram:
             "width": [high - low for low, high in spans.values()],
             "marker": {
                 "color": [folder.colour for folder in spans],
-                "opacity": [self._emphasis(folder)["opacity"] for folder in spans],
                 "line": {"color": "#FFFFFF", "width": 1},
             },
             "text": [self._label(folder, high - low) for folder, (low, high) in spans.items()],
@@ -102,7 +100,7 @@ class Dendrogram:
             "constraintext": "none",
             "textfont": {
                 "size": 9.5 if self._longest == _MOST_ACROSS else 11,
-                "color": [self._number_colour(folder) for folder in spans],
+                "color": [colours.text_on(folder.colour) for folder in spans],
             },
             # assets/heatmap.js takes clicks on the bar, which Plotly loses when it is busy.
             "meta": [folder_key(*folder.place) for folder in spans if self._has_tree],
@@ -156,15 +154,6 @@ class Dendrogram:
             else ""
         )
         return f"<b>{folder.number}</b>{name}" * (room >= -1)
-
-    def _emphasis(self, folder: Folder) -> dict[str, float]:
-        aside = self.selected and not any(map(folder.overlaps, self.selected))
-        return {"opacity": DIMMED if aside else 1}
-
-    def _number_colour(self, folder: Folder) -> str:
-        return colours.text_on(
-            folder.colour if self._emphasis(folder)["opacity"] == 1 else "#FFFFFF"
-        )
 
     def _key(self, node: int) -> str:
         return folder_key(self._axis, int(self._outline.start[node]), int(self._outline.stop[node]))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from treeorg_core.organization.settings import AXES, Axis
+from treeorg_core.organization.settings import AXES
 from treeorg_core.views import colours, heatmap
 from treeorg_core.views.folders import Folder
 from treeorg_core.views.tiles import Blocks
@@ -33,9 +33,8 @@ def surroundings(frame: Frame) -> Figure:
     trees = {axis: Dendrogram(frame, axis) for axis in AXES}
     layout = frame.layout({axis: tree.top for axis, tree in trees.items()})
     shapes = _track_rules(len(frame.sides["samples"].tracks))
-    for axis, side in frame.sides.items():
+    for side in frame.sides.values():
         shapes += [_borders(side.bands, layout)] if side.bands else []
-        shapes += _spotlight(trees[axis].selected, side.n, layout)
     traces = [trace for tree in trees.values() for trace in tree.traces()]
     return figure(
         [*_tracks(frame), *traces],
@@ -78,18 +77,14 @@ def _picture(codes: NDArray[Any], palette: list[str]) -> Trace:
     }
 
 
-def _band(axis: Axis, low: float, high: float, layout: dict[str, Any]) -> dict[str, Any]:
-    """A rectangle over these positions, across the cells and, for samples, the tracks."""
-    if axis == "samples":
-        bottom, top = 0, layout["yaxis"]["domain"][1]
-        return {"xref": "x", "x0": low, "x1": high, "yref": "paper", "y0": bottom, "y1": top}
-    return {"yref": "y", "y0": low, "y1": high, "xref": "x domain", "x0": 0, "x1": 1}
-
-
 def _borders(folders: list[Folder], layout: dict[str, Any]) -> dict[str, Any]:
-    bands = [_band(folder.axis, folder.start, folder.start, layout) for folder in folders]
-    path = "".join("M{x0},{y0}L{x1},{y1}".format(**band) for band in bands)
-    references = {key: bands[0][key] for key in ("xref", "yref")}
+    """A line before each folder, across the cells and, for samples, the tracks."""
+    if folders[0].axis == "samples":
+        references, top = {"xref": "x", "yref": "paper"}, layout["yaxis"]["domain"][1]
+        path = "".join(f"M{folder.start},0L{folder.start},{top}" for folder in folders)
+    else:
+        references = {"xref": "x domain", "yref": "y"}
+        path = "".join(f"M0,{folder.start}L1,{folder.start}" for folder in folders)
     return references | {"type": "path", "path": path, "line": {"color": "#FFFFFF", "width": 1.5}}
 
 
@@ -97,14 +92,3 @@ def _track_rules(count: int) -> list[dict[str, Any]]:
     rule = {"type": "line", "xref": "x domain", "x0": 0, "x1": 1, "yref": "y4"}
     white = {"line": {"color": "#FFFFFF", "width": 2}}
     return [rule | white | {"y0": row, "y1": row} for row in range(1, count)]
-
-
-def _spotlight(selected: list[Folder], n: int, layout: dict[str, Any]) -> list[dict[str, Any]]:
-    veil = {"type": "rect", "fillcolor": "rgba(255,255,255,0.55)", "line": {"width": 0}}
-    ends = [0, *sorted(end for folder in selected for end in (folder.start, folder.stop)), n]
-    gaps = zip(ends[::2], ends[1::2], strict=True) if selected else ()
-    return [_band(selected[0].axis, low, high, layout) | veil for low, high in gaps] + [
-        _band(folder.axis, folder.start, folder.stop, layout)
-        | {"type": "rect", "name": "selection", "line": {"color": folder.colour, "width": 2}}
-        for folder in selected
-    ]

@@ -7,8 +7,7 @@ from treeorg_core.views.folders import Folder
 from treeorg_core.views.tracks import Track
 from treeorg_core.wording import percent
 
-from ..address import folder_key
-from .base import DIMMED, FAINT, Figure, Trace, bare_axis, figure, plain, told_apart, translucent
+from .base import FAINT, Figure, Trace, bare_axis, figure, part_of, plain, told_apart, translucent
 
 _MOST_PER_ROW = 10
 _HEADING = 34
@@ -18,7 +17,7 @@ _COLUMN_GAP = 0.012
 _NARROWEST, _LETTER = 310, 6.8
 
 
-def histograms(track: Track, folders: list[Folder], selected: list[Folder]) -> Figure:
+def histograms(track: Track, folders: dict[Folder, str]) -> Figure:
     """Bars give each class's share of the folder's labelled samples, and are marked with counts."""
     rows = math.ceil(len(folders) / _MOST_PER_ROW)
     per_row = math.ceil(len(folders) / rows)
@@ -31,13 +30,12 @@ def histograms(track: Track, folders: list[Folder], selected: list[Folder]) -> F
 
     traces, shapes, headings = [], [], []
     axes: dict[str, Any] = {}
-    for index, folder in enumerate(folders):
+    for index, (folder, key) in enumerate(folders.items()):
         row, column = divmod(index, per_row)
         left, right = column / per_row + _COLUMN_GAP, (column + 1) / per_row
         top = 1 - row * (_HEADING + bars_height + _ROW_GAP) / height
         bars_top = top - _HEADING / height
         bottom = max(0.0, bars_top - bars_height / height)
-        opacity = DIMMED if selected and not any(map(folder.overlaps, selected)) else 1
         suffix = str(index + 1) if index else ""
 
         axes[f"xaxis{suffix}"] = bare_axis(
@@ -54,15 +52,14 @@ def histograms(track: Track, folders: list[Folder], selected: list[Folder]) -> F
             ticklabelstandoff=6,
             automargin=True,
         )
-        placement = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "opacity": opacity}
-        traces.append(_bars(track, folder, column_width >= 14 * min(digits, 3)) | placement)
+        placement = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} | part_of(key, "bars")
+        traces.append(_bars(track, folder, key, column_width >= 14 * min(digits, 3)) | placement)
         box = {"type": "rect", "xref": "paper", "yref": "paper", "x0": left, "x1": right, "y1": top}
-        box |= {"layer": "below", "line": {"width": 0}, "opacity": opacity}
+        box |= {"layer": "below", "line": {"width": 0}, "name": key}
         shapes.append(box | {"y0": bottom, "fillcolor": translucent(folder.colour, 0.07)})
         shapes.append(box | {"y0": top - 4 / height, "fillcolor": folder.colour})
         headings.append(
-            _heading(folder, int(column_width / _LETTER), (left + right) / 2, top)
-            | {"opacity": max(opacity, 0.5)}
+            _heading(folder, int(column_width / _LETTER), (left + right) / 2, top) | {"name": key}
         )
 
     return figure(
@@ -77,7 +74,7 @@ def histograms(track: Track, folders: list[Folder], selected: list[Folder]) -> F
     )
 
 
-def _bars(track: Track, folder: Folder, with_counts: bool) -> Trace:
+def _bars(track: Track, folder: Folder, key: str, with_counts: bool) -> Trace:
     counts = track.counts(folder.positions)
     shares = counts / max(1, counts.sum())
     return {
@@ -93,7 +90,7 @@ def _bars(track: Track, folder: Folder, with_counts: bool) -> Trace:
         "textangle": 0,
         "constraintext": "none",
         "textfont": {"size": 10},
-        "customdata": [folder_key(folder.axis, folder.start, folder.stop)] * len(counts),
+        "customdata": [key] * len(counts),
         "hovertext": [
             f"{plain(folder.title)}<br>{plain(name, 200)}: {count:,} ({percent(share)})"
             for name, count, share in zip(track.classes, counts, shares, strict=True)

@@ -6,8 +6,7 @@ from numpy.typing import NDArray
 from treeorg_core.analysis.survival import SurvivalCurve, time_ticks
 from treeorg_core.views.folders import Folder
 
-from ..address import folder_key
-from .base import DIMMED, FAINT, GRID, Figure, Trace, bare_axis, figure, plain, translucent
+from .base import FAINT, GRID, Figure, Trace, bare_axis, figure, part_of, plain, translucent
 
 _AXIS_HEIGHT = 50
 _ROW_HEIGHT = 12
@@ -19,7 +18,7 @@ _MOST_MARKS = 60
 def survival_curves(
     curves: dict[Folder, SurvivalCurve],
     unit: str | None,
-    selected: list[Folder],
+    keys: dict[Folder, str],
     endpoint: str = "Survival",
 ) -> Figure:
     last = max(float(curve.time[-1]) for curve in curves.values()) or 1.0
@@ -33,14 +32,13 @@ def survival_curves(
     # Fainter where there are many, or together they would hide the curves.
     band = round(min(0.13, 0.6 / len(curves)), 3)
     for row, (folder, curve) in enumerate(curves.items()):
-        dimmed = selected and not any(map(folder.overlaps, selected))
-        steps = _visible_steps(curve, last)
-        bands += _band(
-            folder, curve, steps, 0.15 if folder in selected else band / 3 if dimmed else band
-        )
-        drawn = [_line(folder, curve, steps, folder in selected), _censored(folder, curve, last)]
-        lines += [trace | {"opacity": DIMMED if dimmed else 1} for trace in drawn]
-        lines.append(_at_risk(curve, ticks, row) | {"opacity": 0.45 if dimmed else 1})
+        key, steps = keys[folder], _visible_steps(curve, last)
+        bands += [edge | part_of(key, "band") for edge in _band(folder, curve, steps, band)]
+        lines += [
+            _line(folder, curve, steps, key) | part_of(key, "curve"),
+            _censored(folder, curve, last) | part_of(key, "ticks"),
+            _at_risk(curve, ticks, row) | part_of(key, "at-risk"),
+        ]
 
     visible: dict[str, object] = {
         "showticklabels": True,
@@ -112,11 +110,11 @@ def _band(
     ]
 
 
-def _line(folder: Folder, curve: SurvivalCurve, steps: NDArray[np.intp], selected: bool) -> Trace:
+def _line(folder: Folder, curve: SurvivalCurve, steps: NDArray[np.intp], key: str) -> Trace:
     return _stepped(curve, curve.survival, steps) | {
         "name": folder.number,
-        "line": {"shape": "hv", "color": folder.colour, "width": 3 if selected else 1.8},
-        "customdata": [folder_key(folder.axis, folder.start, folder.stop)] * len(steps),
+        "line": {"shape": "hv", "color": folder.colour, "width": 1.8},
+        "customdata": [key] * len(steps),
         "hovertext": [
             f"{plain(folder.title)}: {curve.survival[step]:.0%} at {curve.time[step]:.4g}<br>"
             f"95% interval {curve.lower[step]:.0%} to {curve.upper[step]:.0%}"

@@ -154,6 +154,29 @@ class Dashboard:
         texts = [re.sub("</?b>", "", text).strip() for text in bar["text"]]
         return list(zip(texts, bar["marker"]["color"], bar["width"], strict=True))
 
+    def stands_out(self, chart, *numbers):
+        """Wait until just these folders' bars or curves are in full colour."""
+        self.until(
+            f"""[...document.querySelectorAll('#{chart} .trace')]
+                .filter(node => getComputedStyle(node).opacity === '1')
+                .map(node => node.__data__[0].trace._input.name)
+                .filter(Boolean).join() === '{",".join(map(str, numbers))}'"""
+        )
+
+    def outlines(self, *keys):
+        """Wait until the heatmap has outlines around just these folders, given from the left."""
+        expect(self.page.locator("#spotlight .outline")).to_have_count(len(keys))
+        for index, key in enumerate(keys):
+            axis, *ends = key.split("-")
+            along = int(axis == "features")
+            sides = "[box.top, box.bottom]" if along else "[box.left, box.right]"
+            pixels = [self.pixel(int(end), int(end))[along] for end in ends]
+            self.until(
+                f"""[document.querySelectorAll('#spotlight .outline')[{index}]]
+                    .map(node => node.getBoundingClientRect()).flatMap(box => {sides})
+                    .every((pixel, end) => Math.abs(pixel - {pixels}[end]) < 1)"""
+            )
+
     def has_folders(self, *numbers, axis="samples"):
         """Wait until the heatmap and the list both show just these as open."""
         texts = f"{self._trace(f'{axis}-folders')}?.hovertext.map(t => t.match(/G?\\d[\\d.–]*/)[0])"

@@ -4,8 +4,6 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
-from .driver import PLOT
-
 
 def test_upload_organize_select_refine_go_back_and_reload(dashboard, planted):
     page = dashboard.page
@@ -25,13 +23,9 @@ def test_upload_organize_select_refine_go_back_and_reload(dashboard, planted):
     dashboard.click_folder(index)
     dashboard.sees(title, "#selection-panel h2")
     expect(dashboard.row(index + 1)).to_contain_text(re.compile(r"30\s*100% alpha\s*distinct"))
-    dashboard.until(f"{PLOT}.layout.shapes.some(shape => shape.name === 'selection')")
+    dashboard.outlines(dashboard.address["folder"])
     for chart in ("histograms", "survival"):
-        dashboard.until(
-            f"""document.querySelector('#{chart} .js-plotly-plot')?.data
-                ?.filter(t => t.name && t.opacity === 1)
-                .map(t => t.name).join() === '{index + 1}'"""
-        )
+        dashboard.stands_out(chart, index + 1)
     outer = dashboard.address
 
     dashboard.opens_run(dashboard.button("Refine this folder").click)

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 import pytest
 
 import treeorg_core as tc
+from components.address import group_keys
 from components.figures.base import told_apart
 from components.figures.distributions import boxes
 from components.figures.frame import Frame
@@ -65,8 +66,8 @@ def test_the_smallest_runs_draw_at_every_cut(shape):
 def test_histograms_and_numbers_at_risk_count_the_folders_own_samples(shown):
     shown = shown.cut(samples=3)
     folders = shown.folders()
-    bars = go.Figure(histograms(shown.label_track, folders, [])).data
-    curves = go.Figure(survival_curves(outcomes.curves(shown), "months", []))
+    bars = go.Figure(histograms(shown.label_track, group_keys(shown))).data
+    curves = go.Figure(survival_curves(outcomes.curves(shown), "months", group_keys(shown)))
     for folder, bar, row in zip(folders, bars, curves.select_traces({"mode": "text"}), strict=True):
         patients = shown.cohort.clinical.loc[shown.members(folder)]
         counts = [(patients["subtype"] == name).sum() for name in shown.label_track.classes]

@@ -8,7 +8,15 @@ from treeorg_core.views import cautions, outcomes
 from treeorg_core.views.view import View
 from treeorg_core.wording import counted
 
-from ...address import FOLDER_KEYS, Address, in_browser, review_link, select_on_click, watch
+from ...address import (
+    OPENING_KEYS,
+    Address,
+    group_keys,
+    in_browser,
+    review_link,
+    select_on_click,
+    watch,
+)
 from ...figures.histograms import histograms
 from ...figures.survival import survival_curves
 from ...views import Views
@@ -39,7 +47,7 @@ def register(app: Dash, views: Views) -> None:
 
     @app.callback(
         Output("charts", "data"),
-        watch(app, "charted", *FOLDER_KEYS, "horizon"),
+        watch(app, "charted", *OPENING_KEYS, "branches", "horizon"),
         prevent_initial_call=True,
     )
     def show_charts(address: Address) -> tuple[Component, Component]:
@@ -63,7 +71,7 @@ def _histogram_card(view: View, address: Address) -> Component:
         said.append(f"{unlabelled:,} unlabelled left out.")
     return card(
         title,
-        graph("histograms", histograms(track, view.groups, view.chosen)),
+        graph("histograms", histograms(track, group_keys(view))),
         hint(" ".join([*said, outcomes.agreement_caution(view)]), id="scores", title=_ARI),
         tools=_source(address, track.name),
     )
@@ -84,7 +92,9 @@ def survival_card(view: View, address: Address) -> Component:
     return card(
         title,
         graph(
-            "survival", survival_curves(curves, roles.time_unit, view.chosen, endpoint), grows=True
+            "survival",
+            survival_curves(curves, roles.time_unit, group_keys(view), endpoint),
+            grows=True,
         ),
         hint(" ".join(filter(None, said)), id="log-rank", title=f"{_CURVES} {cautions.MANY_CUTS}"),
         tools=_source(address, f"{roles.time}, {roles.event}"),

@@ -13,7 +13,7 @@ from treeorg_core.wording import counted
 from treeorg_core.workspace import follow_ups
 from treeorg_core.workspace.records import JobRecord
 
-from ...address import Address, bind, on_click, refresh
+from ...address import Address, bind, group_keys, on_click, refresh
 from ...figures.histograms import histograms
 from ...figures.survival import survival_curves
 from ...job_panel import cancel_button, live_progress
@@ -109,7 +109,7 @@ def _histograms(key: str, name: str, view: View, like: Track | None) -> Componen
     title, track, match = f"Subtypes in {name}", view.label_track, outcomes.label_agreement(view)
     if track is None:
         return card(title, empty("This cohort has no column of subtypes or other labels."))
-    figure = histograms(track.like(like), view.groups, view.chosen)
+    figure = histograms(track.like(like), group_keys(view))
     ari = f"ARI {match.ari:.2f} · " if match else ""
     caution = hint(outcomes.agreement_caution(view))
     return card(title, graph(f"{key}-histograms", figure), caution, tools=hint(ari + track.name))
@@ -121,7 +121,7 @@ def _curves(key: str, name: str, view: View) -> Component:
         return card(title, empty("This cohort has no follow-up times and events."))
     return card(
         title,
-        graph(f"{key}-curves", survival_curves(curves, roles.time_unit, view.chosen)),
+        graph(f"{key}-curves", survival_curves(curves, roles.time_unit, group_keys(view))),
         hint(f"{outcomes.log_rank_verdict(view)}. {outcomes.curve_caution(view)}"),
         tools=hint(f"{roles.time}, {roles.event}"),
     )
