@@ -1,32 +1,32 @@
 """A finished run on one screen: its folders, the heatmap, and an inspector with tabs."""
 
-from types import ModuleType
-from typing import Any
-
-import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, dcc, html
 from dash.development.base_component import Component
 
 from treeorg_core.runs.titles import iteration_words, weighting_words
 
-from ..address import Address, bind, in_browser
+from ..address import Address, in_browser
 from ..views import Views
 from ..widgets import aria, data
 from . import export_menu, folder_actions, folder_tree, heatmap_panel, notices, search
+from .tab_group import TabGroup
 from .tabs import clinical, genes, more, overview, survival
 
-_TABS: dict[str, tuple[str, ModuleType]] = {
-    "overview": ("Overview", overview),
-    "genes": ("Genes", genes),
-    "clinical": ("Clinical", clinical),
-    "survival": ("Survival", survival),
-    "more": ("More", more),
-}
+_TABS = TabGroup(
+    "tab",
+    {
+        "overview": ("Overview", overview),
+        "genes": ("Genes", genes),
+        "clinical": ("Clinical", clinical),
+        "survival": ("Survival", survival),
+        "more": ("More", more),
+    },
+)
 
 
 def layout(views: Views, address: Address) -> Component:
     view, tab = views.at(address), address.get("tab", "")
-    tab = "more" if tab in more.PARTS else tab if tab in _TABS else "overview"
+    tab = "more" if tab in more.PARTS.tabs else tab if tab in _TABS.tabs else "overview"
     settings = view.run.settings
     words = f"{weighting_words(settings)}, {iteration_words(settings)}"
     change = html.Button(
@@ -41,10 +41,9 @@ def layout(views: Views, address: Address) -> Component:
         **data(widen=""),
         **aria(label="Widen", pressed="false"),
     )
-    tabs = dmc.TabsList([dmc.TabsTab(title, value=key) for key, (title, _) in _TABS.items()])
     inspector = [
-        html.Div([widen, dmc.Tabs(tabs, id="view-tab", value=tab)], id="tab-bar"),
-        html.Div(_tab(views, tab, address), id="tab", role="tabpanel"),
+        html.Div([widen, _TABS.chooser(tab)], id="tab-bar"),
+        _TABS.panel(views, tab, address, role="tabpanel"),
     ]
     return html.Div(
         [
@@ -64,21 +63,6 @@ def layout(views: Views, address: Address) -> Component:
 
 
 def register(app: Dash, views: Views) -> None:
-    bind(app, "tab")
     in_browser(app, "address.refresh", Input("stale", "data"))
-    panels = (heatmap_panel, folder_tree, folder_actions, search, export_menu, notices)
-    for part in (*panels, *(module for _, module in _TABS.values())):
+    for part in (heatmap_panel, folder_tree, folder_actions, search, export_menu, notices, _TABS):
         part.register(app, views)
-
-    @app.callback(
-        Output("tab", "children"),
-        Input("view-tab", "value"),
-        State("view", "data"),
-        prevent_initial_call=True,
-    )
-    def open_tab(tab: str, address: Address) -> list[Component]:
-        return _tab(views, tab, address)
-
-
-def _tab(views: Views, tab: str, address: Address) -> list[Any]:
-    return [html.Div(_TABS[tab][1].layout(views, address), id=f"tab-{tab}")]
