@@ -25,9 +25,11 @@
 
   // Each store that follows some keys of the view, with the view that it was last given.
   const watchers = new Map();
-  function watch(store, keys, view) {
-    watchers.set(store, { keys, last: view });
-    return view;
+  async function watch(store, keys, view, isUrgent) {
+    const watcher = { keys, last: view };
+    watchers.set(store, watcher);
+    if (!isUrgent) await window.treeorg.heatmapSent();
+    return watcher.last === view ? view : window.dash_clientside.no_update;
   }
 
   // "branches" stands for the selection, unless highlight.js can show it in the figures as they are.
@@ -40,9 +42,10 @@
   function announce() {
     const view = visit();
     set("view", { data: view });
-    for (const [store, { keys, last }] of watchers) {
-      if (![...keys, "refreshes"].some((key) => differs(key, last, view))) continue;
-      set(store, { data: watch(store, keys, view) });
+    for (const [store, watcher] of watchers) {
+      if (![...watcher.keys, "refreshes"].some((key) => differs(key, watcher.last, view))) continue;
+      watcher.last = view;
+      set(store, { data: view });
     }
     dispatchEvent(new CustomEvent("viewchange", { detail: view }));
   }
@@ -149,7 +152,10 @@
   window.dash_clientside = {
     ...window.dash_clientside,
     address: {
-      load: visit,
+      load() {
+        dispatchEvent(new Event("firstvisit"));
+        return visit();
+      },
       refresh(request) {
         if (!request) return;
         refreshes += 1;

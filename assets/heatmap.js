@@ -5,9 +5,10 @@
   const drawn = () => (plot()?._fullLayout?.uirevision ? plot()._fullLayout : null);
   let reported = null;
 
-  function report() {
+  // The heatmap's size and zoom, unless the server has been told them.
+  function newViewport() {
     const box = document.getElementById("heatmap-box");
-    if (!box?.clientWidth) return;
+    if (!box?.clientWidth) return null;
     const viewport = {
       width: box.clientWidth,
       height: box.clientHeight,
@@ -15,9 +16,18 @@
       features: drawn()?.yaxis.range.slice(),
       arrangement: drawn()?.uirevision,
     };
-    if (reported?.box === box && same(reported.viewport, viewport)) return;
+    if (reported?.box === box && same(reported.viewport, viewport)) return null;
+    if (reported?.box !== box) {
+      sizeWatcher.disconnect();
+      sizeWatcher.observe(box);
+    }
     reported = { box, viewport };
-    window.treeorg.set("viewport", { data: viewport });
+    return viewport;
+  }
+
+  function report() {
+    const data = newViewport();
+    if (data) window.treeorg.set("viewport", { data });
   }
 
   // What an export must know of the view, beyond the address.
@@ -116,18 +126,33 @@
     });
   }
 
-  function announcePaint() {
+  // Dash hands a figure to Plotly some time later, and the first only once Plotly has started.
+  let awaited = null;
+  function announcePaint(data) {
     const announce = onPainted;
-    plot()?.once?.("plotly_afterplot", () => requestAnimationFrame(() => setTimeout(announce, 30)));
+    awaited = data;
+    const look = () => {
+      if (awaited !== data || !document.getElementById("heatmap-box")) return;
+      if (plot()?.data?.[0] === data[0]) setTimeout(announce, 30);
+      else requestAnimationFrame(look);
+    };
+    requestAnimationFrame(look);
   }
 
-  function measure() {
-    const box = document.getElementById("heatmap-box");
-    if (box && reported?.box !== box) {
-      sizeWatcher.disconnect();
-      sizeWatcher.observe(box);
-    }
-    report();
+  // On a run's first visit, the server is left to the heatmap until it has sent that.
+  const waiting = [];
+  window.treeorg.heatmapSent = () =>
+    new Promise((resolve) => {
+      if (drawn()) return resolve();
+      waiting.push(resolve);
+      setTimeout(resolve, LONGEST_WAIT);
+    });
+
+  // The pause lets their requests leave, so that the server works while the browser draws.
+  async function letOthersAsk() {
+    if (!waiting.length) return;
+    for (const resolve of waiting.splice(0)) resolve();
+    await new Promise((resolve) => setTimeout(resolve, 20));
   }
 
   // The picture holds block means, so the exact cell is asked for: one request at a time.
@@ -192,21 +217,23 @@
   window.dash_clientside = {
     ...window.dash_clientside,
     heatmap: {
-      measure,
+      report,
       followView() {
         expectPaint();
-        if (!drawn()) measure();
+        return (!drawn() && newViewport()) || window.dash_clientside.no_update;
       },
       afterwards: (cards) => painted.then(() => cards),
-      assemble(cells, surroundings) {
+      async assemble(cells, surroundings) {
         if (!cells || !surroundings) return window.dash_clientside.no_update;
+        await letOthersAsk();
         const { data, layout } = structuredClone(surroundings);
         // The user may have zoomed on while this was on its way.
         for (const axis of drawn()?.uirevision === layout.uirevision ? ["xaxis", "yaxis"] : []) {
           layout[axis].range = drawn()[axis].range.slice();
         }
-        announcePaint();
-        return { data: [{ ...cells }, ...data], layout };
+        data.unshift({ ...cells });
+        announcePaint(data);
+        return { data, layout };
       },
     },
   };

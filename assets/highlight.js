@@ -82,9 +82,10 @@
       ...[{ stop: low }, ...inOrder].map(({ stop }, at) => band("veil", stop, inOrder[at]?.start ?? high)),
       ...inOrder.map(({ key, start, stop }) => band("outline", start, stop, colour(key))),
     ];
-    const cells = plot.querySelector(".main-svg");
+    // Above the shapes, and below the labels that follow the pointer.
+    const shapes = plot.querySelectorAll(".main-svg")[1];
     const wanted = JSON.stringify([box, bands]);
-    if (wanted === lit && cells.nextSibling === light) return;
+    if (wanted === lit && shapes.nextSibling === light) return;
     lit = wanted;
     light.className = axis;
     for (const [side, pixels] of Object.entries(box)) light.style[side] = `${pixels}px`;
@@ -95,7 +96,7 @@
         return node;
       }),
     );
-    cells.after(light);
+    shapes.after(light);
   }
 
   function pressRows() {

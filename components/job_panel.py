@@ -14,7 +14,8 @@ from treeorg_core.workspace.store import Workspace
 from .address import link, wake
 from .widgets import card, hint, pressed, problem
 
-_POLL_MILLISECONDS = 250
+# In milliseconds. The end of a short job is noticed sooner, and a long one costs few requests.
+_FIRST_PAUSE, _LONGEST_PAUSE, _GROWTH = 60, 250, 10
 
 
 def waiting(title: str, job: JobStatus) -> Component:
@@ -31,7 +32,7 @@ def live_progress(job: JobStatus) -> Component:
     """Follows a job, and wakes the workbench when it ends."""
     # The same job may be shown in several places.
     place = {"job": job.id, "at": secrets.token_hex(4)}
-    poll = dcc.Interval(place | {"part": "poll"}, _POLL_MILLISECONDS, max_intervals=1)
+    poll = dcc.Interval(place | {"part": "poll"}, _FIRST_PAUSE, max_intervals=1)
     bar = html.Div(_progress(job), id=place | {"part": "bar"}, className="progress", role="status")
     return html.Div([bar, poll], className="progress")
 
@@ -68,17 +69,22 @@ def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
         Output(place | {"part": "bar"}, "children"),
         Output(place | {"part": "poll"}, "max_intervals"),
+        Output(place | {"part": "poll"}, "interval"),
         Input(place | {"part": "poll"}, "n_intervals"),
         prevent_initial_call=True,
     )
-    def poll(polls: int) -> tuple[Any, Any]:
+    def poll(polls: int) -> tuple[Any, ...]:
         # A reading is removed when a newer one replaces it.
         with suppress(NotFound):
             if not (job := workspace.job(ctx.triggered_id["job"])).finished:
                 # Only this answer allows the next poll, so a slow server is never flooded.
-                return _progress(job), polls + 1
+                return (
+                    _progress(job),
+                    polls + 1,
+                    min(_FIRST_PAUSE + _GROWTH * polls, _LONGEST_PAUSE),
+                )
         wake()
-        return no_update, no_update
+        return no_update, no_update, no_update
 
     @app.callback(Input({"cancel": ALL}, "n_clicks"), prevent_initial_call=True)
     def cancel(_clicks: list[int | None]) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from dash import Dash, Output, dcc, html
+from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from treeorg_core.analysis.evidence import SENTENCES
@@ -16,7 +16,7 @@ from treeorg_core.wording import counted, percent
 from treeorg_core.workspace.follow_ups import stability_of, start_stability
 from treeorg_core.workspace.records import RunRecord
 
-from ..address import OPENING_KEYS, Address, folder_key, link, on_click, refresh, watch
+from ..address import Address, folder_key, link, on_click, refresh, watch
 from ..job_panel import cancel_button, live_progress
 from ..views import CUT_KEYS, OPEN_KEYS, Views, most_folders, opening
 from ..widgets import aria, data, hint, sets, small_button, text_button
@@ -35,23 +35,28 @@ def layout(view: View) -> Component:
         ),
         html.Div(id="stability"),
     ]
-    return html.Div([*lists, dcc.Store("listed")], id="folder-tree")
+    return html.Div([*lists, *(dcc.Store(f"{axis}-listed") for axis in AXES)], id="folder-tree")
 
 
 def register(app: Dash, views: Views) -> None:
+    def watching(axis: Axis) -> Input:
+        return watch(app, f"{axis}-listed", CUT_KEYS[axis], OPEN_KEYS[axis])
+
     @app.callback(
-        *(Output(f"{axis}-list", "children") for axis in AXES),
+        Output("samples-list", "children"),
         Output("stability", "children"),
-        watch(app, "listed", *OPENING_KEYS),
+        watching("samples"),
         prevent_initial_call=True,
     )
-    def show_folders(address: Address) -> tuple[Any, ...]:
-        workspace = views.workspace
-        view = replace(views.at(address), stability=stability_of(workspace, address["run"])[1])
-        runs = workspace.runs(workspace.run(address["run"]).cohort_id)
-        refined = [run for run in runs if run.parent_id == address["run"] and run.job.is_usable]
-        lists = ([*_cuts(view, axis), *_rows(view, axis, refined[::-1])] for axis in AXES)
-        return *lists, _stability(views, address, view)
+    def show_sample_folders(address: Address) -> tuple[Any, ...]:
+        view = _with_stability(views, address)
+        return _list(views, address, view, "samples"), _stability(views, address, view)
+
+    @app.callback(
+        Output("features-list", "children"), watching("features"), prevent_initial_call=True
+    )
+    def show_gene_folders(address: Address) -> list[Component | None]:
+        return _list(views, address, _with_stability(views, address), "features")
 
     @on_click(app, "measure-stability")
     def measure(address: Address) -> None:
@@ -79,6 +84,16 @@ def showing(view: View, folder: Folder) -> dict[str, Any]:
 def verdict_badge(view: View, folder: Folder) -> Component:
     verdict = tables.evidence(view, folder)
     return html.Span(verdict, className=f"verdict {verdict}", title=SENTENCES[verdict])
+
+
+def _with_stability(views: Views, address: Address) -> View:
+    return replace(views.at(address), stability=stability_of(views.workspace, address["run"])[1])
+
+
+def _list(views: Views, address: Address, view: View, axis: Axis) -> list[Component | None]:
+    runs = views.workspace.runs(views.workspace.run(address["run"]).cohort_id)
+    refined = [run for run in runs if run.parent_id == address["run"] and run.job.is_usable]
+    return [*_cuts(view, axis), *_rows(view, axis, refined[::-1])]
 
 
 def _cuts(view: View, axis: Axis) -> list[Component | None]:

@@ -82,9 +82,9 @@ def register(app: Dash, views: Views) -> None:
     bind(app, *_CONTROLS)
     select_on_click(app, "heatmap")
     keys = *OPENING_KEYS, *_CONTROLS, "branches", "genes", "gtracks", "classes"
-    framed = watch(app, "framed", *keys)
-    in_browser(app, "heatmap.followView", framed)
-    in_browser(app, "heatmap.measure", Input("heatmap", "relayoutData"))
+    framed = watch(app, "framed", *keys, urgent=True)
+    in_browser(app, "heatmap.followView", Output("viewport", "data"), framed)
+    in_browser(app, "heatmap.report", Input("heatmap", "relayoutData"))
     in_browser(
         app,
         "heatmap.assemble",

@@ -21,19 +21,20 @@ from ..widgets import pressed, sets, text_button
 def layout(view: View) -> list[Component | None]:
     parts = _on_origin(view)
     origin = html.Div(parts, id="run-notice", className="notice") if parts else None
-    return [origin, html.Div(id="warnings"), dcc.Store("warned")]
+    # At once, since the heatmap is drawn for the room that they leave.
+    return [origin, html.Div(_warnings(view), id="warnings"), dcc.Store("warned")]
 
 
 def register(app: Dash, views: Views) -> None:
     workspace = views.workspace
 
     @app.callback(
-        Output("warnings", "children"), watch(app, "warned", "k", "open"), prevent_initial_call=True
+        Output("warnings", "children"),
+        watch(app, "warned", "k", "open"),
+        prevent_initial_call=True,
     )
     def warn(address: Address) -> list[Component]:
-        return [
-            _warning(number, notice) for number, notice in enumerate(warnings(views.at(address)))
-        ]
+        return _warnings(views.at(address))
 
     @app.callback(
         Input({"remedy": ALL}, "n_clicks"), State("view", "data"), prevent_initial_call=True
@@ -91,6 +92,10 @@ def _opened_within(views: Views, address: Address) -> str:
         edges = tuple(sorted([*around, *((folder.start + at, below + d) for at, d in edges)]))
         bounds = tuple(sorted({*outer.choices.bounds[axis], *(folder.start + at for at in bounds)}))
     return opening_text(bounds, edges)
+
+
+def _warnings(view: View) -> list[Component]:
+    return [_warning(number, notice) for number, notice in enumerate(warnings(view))]
 
 
 def _warning(number: int, notice: Notice) -> Component:

@@ -1,0 +1,28 @@
+"""Plotly's script, served so that a browser can have it ready early. See assets/plotly_loader.js."""
+
+from collections.abc import Iterator
+from importlib.metadata import version
+from importlib.resources import files
+
+from flask import Blueprint, Response, request
+
+# Chromium then compiles it on another thread, which halves the time for which the page stands still.
+_COMPILE_HINT = b"//# allFunctionsCalledOnLoad\n"
+
+
+def blueprint() -> Blueprint:
+    scripts = Blueprint("scripts", __name__)
+
+    @scripts.get("/plotly.js")
+    def bundle() -> Response:
+        def parts() -> Iterator[bytes]:
+            yield _COMPILE_HINT
+            yield (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+
+        response = Response(parts(), mimetype="text/javascript")
+        response.set_etag(version("plotly"))
+        response.cache_control.no_cache = True
+        response.make_conditional(request)
+        return response
+
+    return scripts
