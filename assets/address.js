@@ -25,10 +25,10 @@
 
   // Each store that follows some keys of the view, with the view that it was last given.
   const watchers = new Map();
-  async function watch(store, keys, view, isUrgent) {
-    const watcher = { keys, last: view };
+  async function watch(store, keys, view, ofHeatmap) {
+    const watcher = { keys, last: view, ofHeatmap };
     watchers.set(store, watcher);
-    if (!isUrgent) await window.treeorg.heatmapSent();
+    if (!ofHeatmap) await window.treeorg.firstPaint();
     return watcher.last === view ? view : window.dash_clientside.no_update;
   }
 
@@ -45,6 +45,7 @@
     for (const [store, watcher] of watchers) {
       if (![...watcher.keys, "refreshes"].some((key) => differs(key, watcher.last, view))) continue;
       watcher.last = view;
+      if (watcher.ofHeatmap) window.treeorg.expectPaint();
       set(store, { data: view });
     }
     dispatchEvent(new CustomEvent("viewchange", { detail: view }));

@@ -115,44 +115,28 @@
 
   // The browser draws one figure at a time, and the heatmap is the one being watched.
   const LONGEST_WAIT = 1500;
-  let painted = Promise.resolve();
-  let onPainted = () => {};
+  let coming = null;
 
   function expectPaint() {
-    onPainted();
-    painted = new Promise((resolve) => {
-      onPainted = resolve;
-      setTimeout(resolve, LONGEST_WAIT);
+    if (coming) return coming.painted;
+    const expected = (coming = {});
+    expected.painted = new Promise((resolve) => {
+      expected.end = () => {
+        if (coming === expected) coming = null;
+        resolve();
+      };
     });
+    setTimeout(expected.end, LONGEST_WAIT);
+    return expected.painted;
   }
+  window.treeorg.expectPaint = expectPaint;
+  window.treeorg.firstPaint = () => drawn() || expectPaint();
 
   // Dash hands a figure to Plotly some time later, and the first only once Plotly has started.
-  let awaited = null;
-  function announcePaint(data) {
-    const announce = onPainted;
-    awaited = data;
-    const look = () => {
-      if (awaited !== data || !document.getElementById("heatmap-box")) return;
-      if (plot()?.data?.[0] === data[0]) setTimeout(announce, 30);
-      else requestAnimationFrame(look);
-    };
-    requestAnimationFrame(look);
-  }
-
-  // On a run's first visit, the server is left to the heatmap until it has sent that.
-  const waiting = [];
-  window.treeorg.heatmapSent = () =>
-    new Promise((resolve) => {
-      if (drawn()) return resolve();
-      waiting.push(resolve);
-      setTimeout(resolve, LONGEST_WAIT);
-    });
-
-  // The pause lets their requests leave, so that the server works while the browser draws.
-  async function letOthersAsk() {
-    if (!waiting.length) return;
-    for (const resolve of waiting.splice(0)) resolve();
-    await new Promise((resolve) => setTimeout(resolve, 20));
+  function announcePaint(data, expected = coming) {
+    if (!expected || expected !== coming) return;
+    if (plot()?.data?.[0] === data[0]) setTimeout(expected.end, 30);
+    else requestAnimationFrame(() => announcePaint(data, expected));
   }
 
   // The picture holds block means, so the exact cell is asked for: one request at a time.
@@ -218,14 +202,13 @@
     ...window.dash_clientside,
     heatmap: {
       report,
-      followView() {
-        expectPaint();
-        return (!drawn() && newViewport()) || window.dash_clientside.no_update;
+      measure: () => newViewport() ?? window.dash_clientside.no_update,
+      async afterwards(cards) {
+        await coming?.painted;
+        return cards;
       },
-      afterwards: (cards) => painted.then(() => cards),
-      async assemble(cells, surroundings) {
+      assemble(cells, surroundings) {
         if (!cells || !surroundings) return window.dash_clientside.no_update;
-        await letOthersAsk();
         const { data, layout } = structuredClone(surroundings);
         // The user may have zoomed on while this was on its way.
         for (const axis of drawn()?.uirevision === layout.uirevision ? ["xaxis", "yaxis"] : []) {

@@ -70,12 +70,12 @@ def bind(app: Dash, *keys: str) -> None:
         in_browser(app, "address.bind", Input(f"view-{key}", "value"))
 
 
-def watch(app: Dash, name: str, *keys: str, urgent: bool = False) -> Input:
+def watch(app: Dash, name: str, *keys: str, of_heatmap: bool = False) -> Input:
     """An input that follows the view only when these keys change. It needs `dcc.Store(name)`.
 
-    The key "branches" stands for a selection of anything but open folders. Unless it is
-    `urgent`, its first value waits for the server to have sent the heatmap."""
-    arguments = f"store, {json.dumps(keys)}, view, {json.dumps(urgent)}"
+    The key "branches" stands for a selection of anything but open folders. All inputs but
+    the heatmap's get their first value once the heatmap has been painted."""
+    arguments = f"store, {json.dumps(keys)}, view, {json.dumps(of_heatmap)}"
     function = f"(store, view) => window.treeorg.watch({arguments})"
     dependencies = Output(name, "data"), Input(name, "id"), State("view", "data")
     app.clientside_callback(function, *dependencies)  # type: ignore[no-untyped-call]

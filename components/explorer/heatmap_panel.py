@@ -82,8 +82,14 @@ def register(app: Dash, views: Views) -> None:
     bind(app, *_CONTROLS)
     select_on_click(app, "heatmap")
     keys = *OPENING_KEYS, *_CONTROLS, "branches", "genes", "gtracks", "classes"
-    framed = watch(app, "framed", *keys, urgent=True)
-    in_browser(app, "heatmap.followView", Output("viewport", "data"), framed)
+    framed = watch(app, "framed", *keys, of_heatmap=True)
+    in_browser(
+        app,
+        "heatmap.measure",
+        Output("viewport", "data"),
+        Input("heatmap-box", "id"),
+        at_start=True,
+    )
     in_browser(app, "heatmap.report", Input("heatmap", "relayoutData"))
     in_browser(
         app,

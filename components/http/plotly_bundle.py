@@ -1,4 +1,4 @@
-"""Plotly's script, served so that a browser can have it ready early. See assets/plotly_loader.js."""
+"""Plotly's script, served so that it starts sooner. See assets/plotly_loader.js."""
 
 from collections.abc import Iterator
 from importlib.metadata import version
@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from flask import Blueprint, Response, request
 
-# Chromium then compiles it on another thread, which halves the time for which the page stands still.
+# Chromium then compiles it on another thread, and the page stands still for less time.
 _COMPILE_HINT = b"//# allFunctionsCalledOnLoad\n"
 
 
