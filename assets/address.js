@@ -26,10 +26,10 @@
   // Each store that follows some keys of the view, with the view that it was last given.
   const watchers = new Map();
   async function watch(store, keys, view, ofHeatmap) {
-    const watcher = { keys, last: view, ofHeatmap };
-    watchers.set(store, watcher);
+    watchers.set(store, { keys, last: view, ofHeatmap });
     if (!ofHeatmap) await window.treeorg.firstPaint();
-    return watcher.last === view ? view : window.dash_clientside.no_update;
+    // A later view may have been given meanwhile, here or on another page.
+    return watchers.get(store).last === view ? view : window.dash_clientside.no_update;
   }
 
   // "branches" stands for the selection, unless highlight.js can show it in the figures as they are.
@@ -40,7 +40,7 @@
   }
 
   function announce() {
-    const view = visit();
+    const [before, view] = [shown, visit()];
     set("view", { data: view });
     for (const [store, watcher] of watchers) {
       if (![...watcher.keys, "refreshes"].some((key) => differs(key, watcher.last, view))) continue;
@@ -48,7 +48,9 @@
       if (watcher.ofHeatmap) window.treeorg.expectPaint();
       set(store, { data: view });
     }
-    dispatchEvent(new CustomEvent("viewchange", { detail: view }));
+    if (view.folder === before.folder && view.with === before.with) return;
+    const newFolder = view.folder === before.folder ? undefined : view.folder;
+    dispatchEvent(new CustomEvent("folderselect", { detail: { newFolder } }));
   }
 
   // A link back to a run finds it as it was left, but for what the link itself says.

@@ -56,11 +56,9 @@
     pressed = null;
   });
 
-  let selected;
-  addEventListener("viewchange", ({ detail: { folder } }) => {
+  addEventListener("folderselect", ({ detail: { newFolder } }) => {
     const genes = document.getElementById("gene-folders");
-    if (genes && folder !== selected && folder?.startsWith("features")) genes.open = true;
-    selected = folder;
+    if (genes && newFolder?.startsWith("features")) genes.open = true;
   });
 
   // Plotly follows the window's size, and not that of its panel.

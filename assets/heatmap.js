@@ -101,16 +101,13 @@
     true,
   );
 
-  let lastSelected;
-
-  addEventListener("viewchange", ({ detail: { folder } }) => {
-    const [axis, low, high] = (folder ?? "").split("-");
+  addEventListener("folderselect", ({ detail: { newFolder } }) => {
+    const [axis, low, high] = (newFolder ?? "").split("-");
     const shown = drawn()?.[axis === "samples" ? "xaxis" : "yaxis"];
-    if (folder && folder !== lastSelected && shown && bands(axis).length) {
+    if (newFolder && shown && bands(axis).length) {
       const hidden = high <= Math.min(...shown.range) || low >= Math.max(...shown.range);
       if (hidden) zoomTo({ [axis]: [0, shown.maxallowed] });
     }
-    lastSelected = folder;
   });
 
   // The browser draws one figure at a time, and the heatmap is the one being watched.
@@ -129,8 +126,7 @@
     setTimeout(expected.end, LONGEST_WAIT);
     return expected.painted;
   }
-  window.treeorg.expectPaint = expectPaint;
-  window.treeorg.firstPaint = () => drawn() || expectPaint();
+  Object.assign(window.treeorg, { expectPaint, firstPaint: () => drawn() || expectPaint() });
 
   // Dash hands a figure to Plotly some time later, and the first only once Plotly has started.
   function announcePaint(data, expected = coming) {
@@ -202,7 +198,10 @@
     ...window.dash_clientside,
     heatmap: {
       report,
-      measure: () => newViewport() ?? window.dash_clientside.no_update,
+      measure() {
+        reported = null;
+        return newViewport() ?? window.dash_clientside.no_update;
+      },
       async afterwards(cards) {
         await coming?.painted;
         return cards;

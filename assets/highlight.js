@@ -107,7 +107,7 @@
   const followed = new WeakSet();
   new MutationObserver((changes) => {
     const touched = (part) => part && changes.some(({ target }) => part.contains(target));
-    if (touched(document.getElementById("folder-tree"))) pressRows();
+    if ([document.getElementById("folder-tree"), heatmap()].some(touched)) pressRows();
     for (const plot of [...plots].filter(touched)) {
       emphasise(plot);
       if (followed.has(plot) || !plot.on) continue;
@@ -116,7 +116,7 @@
     }
   }).observe(document.documentElement, { childList: true, subtree: true, attributeFilter: ["data-folder"] });
 
-  addEventListener("viewchange", () => {
+  addEventListener("folderselect", () => {
     pressRows();
     for (const plot of plots) emphasise(plot);
   });

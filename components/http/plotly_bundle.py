@@ -1,6 +1,5 @@
 """Plotly's script, served so that it starts sooner. See assets/plotly_loader.js."""
 
-from collections.abc import Iterator
 from importlib.metadata import version
 from importlib.resources import files
 
@@ -15,11 +14,8 @@ def blueprint() -> Blueprint:
 
     @scripts.get("/plotly.js")
     def bundle() -> Response:
-        def parts() -> Iterator[bytes]:
-            yield _COMPILE_HINT
-            yield (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
-
-        response = Response(parts(), mimetype="text/javascript")
+        script = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+        response = Response(_COMPILE_HINT + script, mimetype="text/javascript")
         response.set_etag(version("plotly"))
         response.cache_control.no_cache = True
         response.make_conditional(request)

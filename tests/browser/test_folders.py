@@ -60,6 +60,34 @@ def test_a_click_counts_though_the_list_is_drawn_again_under_it(explorer):
     explorer.sees("Folder 2", "#selection-panel h2")
 
 
+def test_open_folders_stand_out_in_every_figure_without_new_figures(explorer):
+    page, keys = explorer.page, explorer.trace("samples-folders")["meta"]
+    explorer.stands_out("survival", 1, 2, 3)
+    asked = []
+    page.on("request", lambda request: asked.append(request.post_data or ""))
+
+    explorer.select(3)
+    explorer.row(1).click(modifiers=["Shift"])
+    expect(page.locator(".folder-row[aria-pressed=true] b")).to_have_text(["1", "3"])
+    explorer.outlines(keys[0], keys[2])
+    for chart in ("histograms", "survival"):
+        explorer.stands_out(chart, 1, 3)
+
+    explorer.click_folder(1, "features")
+    expect(explorer.row("G2")).to_have_attribute("aria-pressed", "true")
+    explorer.outlines(explorer.address["folder"])
+    explorer.stands_out("histograms", 1, 2, 3)
+    assert any("selection-panel" in body for body in asked)
+    assert not any("surroundings" in body or "charts" in body for body in asked)
+
+    explorer.select(2)
+    explorer.button("Zoom").click()
+    explorer.outlines(keys[1])
+    page.evaluate("treeorg.select('samples-1-59')")
+    explorer.outlines()
+    explorer.stands_out("survival", 1, 2, 3)
+
+
 def test_two_folders_are_compared_without_p_values(explorer, planted, use):
     alpha, gamma = explorer.number_of(30), explorer.number_of(10)
     use(explorer.row(alpha))

@@ -66,7 +66,8 @@ def test_a_click_on_a_branch_selects_it_as_a_group_of_its_own(dashboard):
     ]
     dashboard.click(targets["x"][inside[0]], targets["y"][inside[0]], yaxis="yaxis2")
     dashboard.sees("Part of folder 1", "#selection-panel")
-    dashboard.sees("1′", "#survival-card")
+    dashboard.stands_out("survival", 1, "1′")
+    dashboard.outlines(dashboard.address["folder"])
     assert dashboard.address["folder"] == targets["customdata"][inside[0]]
     dashboard.button("Make it a folder").click()
     dashboard.sees(re.compile(r"^Folder 1\.\d$"), "#selection-panel h2")
