@@ -168,13 +168,18 @@ class Dashboard:
         expect(self.page.locator("#spotlight .outline")).to_have_count(len(keys))
         for index, key in enumerate(keys):
             axis, *ends = key.split("-")
-            along = int(axis == "features")
-            sides = "[box.top, box.bottom]" if along else "[box.left, box.right]"
-            pixels = [self.pixel(int(end), int(end))[along] for end in ends]
+            letter, near, far = (
+                ("x", "left", "right") if axis == "samples" else ("y", "top", "bottom")
+            )
             self.until(
-                f"""[document.querySelectorAll('#spotlight .outline')[{index}]]
-                    .map(node => node.getBoundingClientRect()).flatMap(box => {sides})
-                    .every((pixel, end) => Math.abs(pixel - {pixels}[end]) < 1)"""
+                f"""(() => {{
+                    const outline = document.querySelectorAll('#spotlight .outline')[{index}];
+                    const box = outline.getBoundingClientRect();
+                    const axis = {PLOT}._fullLayout.{letter}axis;
+                    const origin = {PLOT}.getBoundingClientRect().{near} + axis._offset;
+                    return [box.{near}, box.{far}].every(
+                        (pixel, end) => Math.abs(pixel - origin - axis.l2p(+{ends}[end])) < 1);
+                }})()"""
             )
 
     def has_folders(self, *numbers, axis="samples"):

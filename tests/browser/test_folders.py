@@ -52,10 +52,8 @@ def test_a_click_counts_though_the_list_is_drawn_again_under_it(explorer):
     page = explorer.page
     explorer.row(2).hover()
     page.mouse.down()
-    page.evaluate("treeorg.select('samples-0-60')")
-    explorer.sees("Folders 1–3", "#selection-panel h2")
-    page.evaluate(f"treeorg.select('{explorer.trace('samples-folders')['meta'][0]}')")
-    expect(explorer.row(1)).to_have_attribute("aria-pressed", "true")
+    explorer.button("Split folder 3").press("Enter")
+    explorer.has_folders(1, 2, 3.1, 3.2)
     page.mouse.up()
     explorer.sees("Folder 2", "#selection-panel h2")
 
@@ -81,7 +79,7 @@ def test_open_folders_stand_out_in_every_figure_without_new_figures(explorer):
     assert not any("surroundings" in body or "charts" in body for body in asked)
 
     explorer.select(2)
-    explorer.button("Zoom").click()
+    page.locator("#selection-panel").get_by_role("button", name="Zoom").click()
     explorer.outlines(keys[1])
     page.evaluate("treeorg.select('samples-1-59')")
     explorer.outlines()
