@@ -108,8 +108,10 @@ def served(checkout: Path, samples: int, runs: int) -> Iterator[tuple[str, list[
     with tempfile.TemporaryDirectory() as folder:
         data_dir, install = Path(folder, "data"), Install(checkout, Path(folder))
         command = [sys.executable, "-B", "-c", ORGANIZE, data_dir, str(samples), str(runs)]
-        own = os.environ | {"PYTHONPATH": install.environment["PYTHONPATH"]}
-        ids = subprocess.check_output(command, cwd=checkout, env=own, text=True).split()
+        # The copy has the package, and only the checkout has the benchmark.
+        paths = os.pathsep.join([install.environment["PYTHONPATH"], str(checkout.resolve())])
+        own = install.environment | {"PYTHONPATH": paths}
+        ids = subprocess.check_output(command, cwd=folder, env=own, text=True).split()
         with install.treeorg(
             "serve", "--port", 0, "--no-browser", "--data-dir", data_dir
         ) as server:
