@@ -5,9 +5,10 @@
   const drawn = () => (plot()?._fullLayout?.uirevision ? plot()._fullLayout : null);
   let reported = null;
 
-  function report() {
+  // The heatmap's size and zoom, unless the server has been told them.
+  function newViewport() {
     const box = document.getElementById("heatmap-box");
-    if (!box?.clientWidth) return;
+    if (!box?.clientWidth) return null;
     const viewport = {
       width: box.clientWidth,
       height: box.clientHeight,
@@ -15,9 +16,18 @@
       features: drawn()?.yaxis.range.slice(),
       arrangement: drawn()?.uirevision,
     };
-    if (reported?.box === box && same(reported.viewport, viewport)) return;
+    if (reported?.box === box && same(reported.viewport, viewport)) return null;
+    if (reported?.box !== box) {
+      sizeWatcher.disconnect();
+      sizeWatcher.observe(box);
+    }
     reported = { box, viewport };
-    window.treeorg.set("viewport", { data: viewport });
+    return viewport;
+  }
+
+  function report() {
+    const data = newViewport();
+    if (data) window.treeorg.set("viewport", { data });
   }
 
   // What an export must know of the view, beyond the address.
@@ -29,6 +39,13 @@
     },
     marks: window.dash_component_api.getLayout("marks")?.props.data,
   });
+
+  // Whether the figure has this view's folders, and the view selects no other branch.
+  window.treeorg.selectsOpenFolders = (view) => {
+    const { cut, open } = drawn()?.meta ?? {};
+    if (!cut || Object.entries(cut).some(([key, value]) => (view[key] ?? "") !== value)) return false;
+    return [view.folder, view.with].every((key) => !key || open.includes(key));
+  };
 
   function same(before, now) {
     const whole = (axis) => drawn() && [axis.minallowed, axis.maxallowed];
@@ -84,43 +101,38 @@
     true,
   );
 
-  let lastSelected;
-
-  function reveal({ folder }) {
-    const [axis, low, high] = (folder ?? "").split("-");
+  addEventListener("folderselect", ({ detail: { newFolder } }) => {
+    const [axis, low, high] = (newFolder ?? "").split("-");
     const shown = drawn()?.[axis === "samples" ? "xaxis" : "yaxis"];
-    if (folder && folder !== lastSelected && shown && bands(axis).length) {
+    if (newFolder && shown && bands(axis).length) {
       const hidden = high <= Math.min(...shown.range) || low >= Math.max(...shown.range);
       if (hidden) zoomTo({ [axis]: [0, shown.maxallowed] });
     }
-    lastSelected = folder;
-  }
+  });
 
   // The browser draws one figure at a time, and the heatmap is the one being watched.
   const LONGEST_WAIT = 1500;
-  let painted = Promise.resolve();
-  let onPainted = () => {};
+  let coming = null;
 
   function expectPaint() {
-    onPainted();
-    painted = new Promise((resolve) => {
-      onPainted = resolve;
-      setTimeout(resolve, LONGEST_WAIT);
+    if (coming) return coming.painted;
+    const expected = (coming = {});
+    expected.painted = new Promise((resolve) => {
+      expected.end = () => {
+        if (coming === expected) coming = null;
+        resolve();
+      };
     });
+    setTimeout(expected.end, LONGEST_WAIT);
+    return expected.painted;
   }
+  Object.assign(window.treeorg, { expectPaint, firstPaint: () => drawn() || expectPaint() });
 
-  function announcePaint() {
-    const announce = onPainted;
-    plot()?.once?.("plotly_afterplot", () => requestAnimationFrame(() => setTimeout(announce, 30)));
-  }
-
-  function measure() {
-    const box = document.getElementById("heatmap-box");
-    if (box && reported?.box !== box) {
-      sizeWatcher.disconnect();
-      sizeWatcher.observe(box);
-    }
-    report();
+  // Dash hands a figure to Plotly some time later, and the first only once Plotly has started.
+  function announcePaint(data, expected = coming) {
+    if (!expected || expected !== coming) return;
+    if (plot()?.data?.[0] === data[0]) setTimeout(expected.end, 30);
+    else requestAnimationFrame(() => announcePaint(data, expected));
   }
 
   // The picture holds block means, so the exact cell is asked for: one request at a time.
@@ -185,14 +197,15 @@
   window.dash_clientside = {
     ...window.dash_clientside,
     heatmap: {
-      measure,
-      followView(view) {
-        expectPaint();
-        if (drawn()) reveal(view);
-        else measure();
-        return window.dash_clientside.no_update;
+      report,
+      measure() {
+        reported = null;
+        return newViewport() ?? window.dash_clientside.no_update;
       },
-      afterwards: (cards) => painted.then(() => cards),
+      async afterwards(cards) {
+        await coming?.painted;
+        return cards;
+      },
       assemble(cells, surroundings) {
         if (!cells || !surroundings) return window.dash_clientside.no_update;
         const { data, layout } = structuredClone(surroundings);
@@ -200,8 +213,9 @@
         for (const axis of drawn()?.uirevision === layout.uirevision ? ["xaxis", "yaxis"] : []) {
           layout[axis].range = drawn()[axis].range.slice();
         }
-        announcePaint();
-        return { data: [{ ...cells }, ...data], layout };
+        data.unshift({ ...cells });
+        announcePaint(data);
+        return { data, layout };
       },
     },
   };
