@@ -56,6 +56,11 @@
     pressed = null;
   });
 
+  addEventListener("folderselect", ({ detail: { newFolder } }) => {
+    const genes = document.getElementById("gene-folders");
+    if (genes && newFolder?.startsWith("features")) genes.open = true;
+  });
+
   // Plotly follows the window's size, and not that of its panel.
   addEventListener("click", ({ target }) => {
     if (!target.closest?.("#widen")) return;

@@ -1,8 +1,9 @@
 """The folders as in a file manager: each opens by itself, with its evidence and refinements."""
 
+from dataclasses import replace
 from typing import Any
 
-from dash import Dash, Output, dcc, html, no_update
+from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from treeorg_core.analysis.evidence import SENTENCES
@@ -15,7 +16,7 @@ from treeorg_core.wording import counted, percent
 from treeorg_core.workspace.follow_ups import stability_of, start_stability
 from treeorg_core.workspace.records import RunRecord
 
-from ..address import FOLDER_KEYS, Address, folder_key, link, on_click, refresh, watch
+from ..address import Address, folder_key, link, on_click, refresh, watch
 from ..job_panel import cancel_button, live_progress
 from ..views import CUT_KEYS, OPEN_KEYS, Views, most_folders, opening
 from ..widgets import aria, data, hint, sets, small_button, text_button
@@ -24,32 +25,38 @@ _DEEPEST_INDENT = 3
 _HIDDEN = "A distinct group lies within this folder. Make it a folder of its own."
 
 
-def layout() -> Component:
+def layout(view: View) -> Component:
     lists = [
         html.Div(id="samples-list"),
         html.Details(
-            [html.Summary("Gene folders"), html.Div(id="features-list")], id="gene-folders"
+            [html.Summary("Gene folders"), html.Div(id="features-list")],
+            id="gene-folders",
+            open=bool(view.selected and not view.selected_samples),
         ),
         html.Div(id="stability"),
     ]
-    return html.Div([*lists, dcc.Store("listed")], id="folder-tree")
+    return html.Div([*lists, *(dcc.Store(f"{axis}-listed") for axis in AXES)], id="folder-tree")
 
 
 def register(app: Dash, views: Views) -> None:
+    def watching(axis: Axis) -> Input:
+        return watch(app, f"{axis}-listed", CUT_KEYS[axis], OPEN_KEYS[axis])
+
     @app.callback(
-        *(Output(f"{axis}-list", "children") for axis in AXES),
+        Output("samples-list", "children"),
         Output("stability", "children"),
-        Output("gene-folders", "open"),
-        watch(app, "listed", *FOLDER_KEYS),
+        watching("samples"),
         prevent_initial_call=True,
     )
-    def show_folders(address: Address) -> tuple[Any, ...]:
-        view, workspace = views.furnished(address), views.workspace
-        runs = workspace.runs(workspace.run(address["run"]).cohort_id)
-        refined = [run for run in runs if run.parent_id == address["run"] and run.job.is_usable]
-        lists = ([*_cuts(view, axis), *_rows(view, axis, refined[::-1])] for axis in AXES)
-        of_genes = bool(view.selected and not view.selected_samples)
-        return *lists, _stability(views, address, view), of_genes or no_update
+    def show_sample_folders(address: Address) -> tuple[Any, ...]:
+        view = _with_stability(views, address)
+        return _list(views, address, view, "samples"), _stability(views, address, view)
+
+    @app.callback(
+        Output("features-list", "children"), watching("features"), prevent_initial_call=True
+    )
+    def show_gene_folders(address: Address) -> list[Component | None]:
+        return _list(views, address, _with_stability(views, address), "features")
 
     @on_click(app, "measure-stability")
     def measure(address: Address) -> None:
@@ -64,8 +71,8 @@ def splitting(view: View, folder: Folder) -> dict[str, Any] | None:
         return None
     split = view.split(folder)
     first = next(filter(folder.overlaps, split.folders(folder.axis)))
-    selection = {"folder": folder_key(*first.place)} if folder == view.selected else {}
-    return sets(True, **opening(split, folder.axis), **selection)
+    heir = data(heir=f"{folder_key(*folder.place)} {folder_key(*first.place)}")
+    return sets(True, **opening(split, folder.axis)) | heir
 
 
 def showing(view: View, folder: Folder) -> dict[str, Any]:
@@ -77,6 +84,16 @@ def showing(view: View, folder: Folder) -> dict[str, Any]:
 def verdict_badge(view: View, folder: Folder) -> Component:
     verdict = tables.evidence(view, folder)
     return html.Span(verdict, className=f"verdict {verdict}", title=SENTENCES[verdict])
+
+
+def _with_stability(views: Views, address: Address) -> View:
+    return replace(views.at(address), stability=stability_of(views.workspace, address["run"])[1])
+
+
+def _list(views: Views, address: Address, view: View, axis: Axis) -> list[Component | None]:
+    runs = views.workspace.runs(views.workspace.run(address["run"]).cohort_id)
+    refined = [run for run in runs if run.parent_id == address["run"] and run.job.is_usable]
+    return [*_cuts(view, axis), *_rows(view, axis, refined[::-1])]
 
 
 def _cuts(view: View, axis: Axis) -> list[Component | None]:
@@ -164,7 +181,7 @@ def _row(view: View, folder: Folder) -> Component:
         className="folder-row",
         title=f"{folder.title}: {sizes}. {gist}",
         style={"borderLeftColor": folder.colour},
-        **aria(label=folder.title, pressed=str(folder in (view.selected, view.versus)).lower()),
+        **aria(label=folder.title),
         **data(folder=key, focus=key),
     )
 

@@ -52,12 +52,38 @@ def test_a_click_counts_though_the_list_is_drawn_again_under_it(explorer):
     page = explorer.page
     explorer.row(2).hover()
     page.mouse.down()
-    page.evaluate("treeorg.select('samples-0-60')")
-    explorer.sees("Folders 1–3", "#selection-panel h2")
-    page.evaluate(f"treeorg.select('{explorer.trace('samples-folders')['meta'][0]}')")
-    expect(explorer.row(1)).to_have_attribute("aria-pressed", "true")
+    explorer.button("Split folder 3").press("Enter")
+    explorer.has_folders(1, 2, 3.1, 3.2)
     page.mouse.up()
     explorer.sees("Folder 2", "#selection-panel h2")
+
+
+def test_open_folders_stand_out_in_every_figure_without_new_figures(explorer):
+    page, keys = explorer.page, explorer.trace("samples-folders")["meta"]
+    explorer.stands_out("survival", 1, 2, 3)
+    asked = []
+    page.on("request", lambda request: asked.append(request.post_data or ""))
+
+    explorer.select(3)
+    explorer.row(1).click(modifiers=["Shift"])
+    expect(page.locator(".folder-row[aria-pressed=true] b")).to_have_text(["1", "3"])
+    explorer.outlines(keys[0], keys[2])
+    for chart in ("histograms", "survival"):
+        explorer.stands_out(chart, 1, 3)
+
+    explorer.click_folder(1, "features")
+    expect(explorer.row("G2")).to_have_attribute("aria-pressed", "true")
+    explorer.outlines(explorer.address["folder"])
+    explorer.stands_out("histograms", 1, 2, 3)
+    assert any("selection-panel" in body for body in asked)
+    assert not any("surroundings" in body or "charts" in body for body in asked)
+
+    explorer.select(2)
+    page.locator("#selection-panel").get_by_role("button", name="Zoom").click()
+    explorer.outlines(keys[1])
+    page.evaluate("treeorg.select('samples-1-59')")
+    explorer.outlines()
+    explorer.stands_out("survival", 1, 2, 3)
 
 
 def test_two_folders_are_compared_without_p_values(explorer, planted, use):
