@@ -78,13 +78,14 @@ def _numba_type(argument: Argument) -> Any:
     number = numba.from_dtype(np.dtype(argument.dtype))
     if not argument.layout:
         return number
-    return types.Array(number, argument.ndim, argument.layout, readonly=not argument.writeable)
+    layout: Any = argument.layout
+    return types.Array(number, argument.ndim, layout, readonly=not argument.writeable)
 
 
 def _dtypes(returned: Any) -> str | list[str] | None:
     if returned == types.none:
         return None
-    if isinstance(returned, types.BaseTuple):
+    if isinstance(returned, types.Tuple | types.UniTuple):
         return [np.dtype(str(types.unliteral(each))).name for each in returned]
     return np.dtype(str(types.unliteral(returned))).name
 

@@ -1,6 +1,5 @@
 """The kinds of value that a kernel takes, for each combination of which it is compiled."""
 
-from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,7 +31,7 @@ class Argument(NamedTuple):
 Signature = tuple[Argument, ...]
 
 
-def quick_key(values: tuple[Any, ...]) -> Hashable:
+def quick_key(values: tuple[Any, ...]) -> tuple[Any, ...]:
     """Equal only for values of the same signature, and cheap enough for every call."""
     return tuple(
         [
