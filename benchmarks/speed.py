@@ -27,7 +27,9 @@ from treeorg_core.builders import graph, metrics, neighbours
 from treeorg_core.builders.neighbours import exact_neighbours
 from treeorg_core.kernels import l1
 from treeorg_core.kernels.byte_l1 import all_byte_distances, as_bytes
-from treeorg_core.kernels.compiled import in_threads, kernel, one_blas_thread, thread_count
+from treeorg_core.kernels.compiled import kernel
+from treeorg_core.kernels.threads import in_threads, one_blas_thread
+from treeorg_core.limits import thread_count
 from treeorg_core.organization.algorithm import tree_metric
 from treeorg_core.organization.organize import warm_up
 

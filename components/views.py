@@ -15,12 +15,13 @@ from treeorg_core.errors import InputError
 from treeorg_core.organization.settings import AXES, Axis
 from treeorg_core.runs.plan import checked
 from treeorg_core.views import colours
+from treeorg_core.views.choices import Classes
 from treeorg_core.views.figure_settings import FONT_SIZES, PARTS, WIDTHS, FigureSettings
 from treeorg_core.views.heatmap import arrangement
 from treeorg_core.views.numbering import Edges
 from treeorg_core.views.tiles import Smoothing
 from treeorg_core.views.tracks import ClassStyle
-from treeorg_core.views.view import MOST_DESCRIBED, Classes, Inputs, View
+from treeorg_core.views.view import MOST_DESCRIBED, Inputs, View
 from treeorg_core.workspace.continuity import in_continuity
 from treeorg_core.workspace.follow_ups import open_insertion, stability_of
 from treeorg_core.workspace.records import CohortRecord, JobRecord, RunRecord

@@ -13,8 +13,8 @@ import treeorg_core as tc
 from treeorg_core.analysis.shallow import shallow_folders
 from treeorg_core.cli import main
 from treeorg_core.views import genes, heatmap, tables
+from treeorg_core.views.choices import Classes
 from treeorg_core.views.tiles import Blocks
-from treeorg_core.views.view import Classes
 from treeorg_core.views.warnings import warnings
 
 from ..counts import bulk_counts

@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import one_blas_thread
-from ..kernels.threads import in_threads
+from ..kernels.threads import in_threads, one_blas_thread
 from ..trees.partition import PartitionTree
 
 Verdict = Literal["distinct", "gradient", "noise", "untested"]

@@ -9,8 +9,8 @@ import pandas as pd
 from ..cohorts.preparation import centre_genes
 from ..errors import InputError
 from ..kernels.arrays import Indices
-from ..kernels.compiled import one_blas_thread, spans, thread_count
-from ..kernels.threads import in_threads
+from ..kernels.threads import in_threads, one_blas_thread, spans
+from ..limits import thread_count
 from ..organization.algorithm import Method, TreePair, bi_organize
 from ..organization.baseline import linked_trees
 from ..organization.inputs import prepared_input

@@ -7,8 +7,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ..kernels.arrays import Floats
-from ..kernels.compiled import spans
-from ..kernels.threads import in_threads
+from ..kernels.threads import in_threads, spans
 from .metrics import CorrelationMetric, Metric, evenly_spread
 
 _LANDMARKS = 2000

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import kernel, kernel_part, spans
+from ..kernels.compiled import kernel, kernel_part
 from ..kernels.l1 import mirror_upper
 from ..kernels.median import median_between
-from ..kernels.threads import in_threads
+from ..kernels.threads import in_threads, spans
 from ..trees.partition import PartitionTree
 from .embedding import Embedding
 from .ward import folder_means, group_roots, ward_merges

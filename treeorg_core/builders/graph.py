@@ -7,8 +7,8 @@ cohorts. The local part joins near neighbours, and keeps small, tight groups apa
 import numpy as np
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import kernel, spans
-from ..kernels.threads import by_rows, in_threads, together
+from ..kernels.compiled import kernel
+from ..kernels.threads import by_rows, in_threads, spans, together
 from .directions import Components, components_of
 from .embedding import Operator, leading_eigenvectors, scaled_operator
 from .metrics import Metric, evenly_spread

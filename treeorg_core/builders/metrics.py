@@ -9,9 +9,9 @@ import numpy as np
 
 from ..kernels.arrays import Floats, Indices
 from ..kernels.byte_l1 import Bytes, all_byte_distances, as_bytes, byte_distances
-from ..kernels.compiled import kernel, spans
+from ..kernels.compiled import kernel
 from ..kernels.l1 import l1_distances
-from ..kernels.threads import by_rows, in_threads
+from ..kernels.threads import by_rows, in_threads, spans
 from ..kernels.z_scores import z_scores
 
 _EXACT_WORK = (

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import kernel, spans
-from ..kernels.threads import in_threads
+from ..kernels.compiled import kernel
+from ..kernels.threads import in_threads, spans
 from .metrics import Metric
 
 _CELL_ITEMS = 128

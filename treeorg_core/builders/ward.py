@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import kernel, kernel_part, spans
+from ..kernels.compiled import kernel, kernel_part
 from ..kernels.panels import LANES, as_panels, fill_squares, padded
-from ..kernels.threads import in_threads
+from ..kernels.threads import in_threads, spans
 from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
 

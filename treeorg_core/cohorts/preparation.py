@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import spans
-from ..kernels.threads import in_threads
+from ..kernels.threads import in_threads, spans
 from ..wording import counted
 from .blocks import parts
 from .cells import Cells, DenseCells, stored_blocks, walk

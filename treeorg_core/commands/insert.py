@@ -41,8 +41,9 @@ def run(args: Namespace) -> None:
     from ..export.out_folder import check_out, drafting, open_earlier_run
     from ..export.tables import write_table
     from ..runs.storage import SAVED_RUN
+    from ..views.choices import Choices
     from ..views.outcomes import scores
-    from ..views.view import Choices, View
+    from ..views.view import View
 
     earlier, folders, symbols = open_earlier_run(args.run_dir)
     folders = folders if args.folders is None else args.folders

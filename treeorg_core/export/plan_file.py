@@ -12,7 +12,8 @@ from ..errors import InputError
 from ..runs.plan import Plan, checked
 from ..runs.storage import FORMAT_VERSION
 from ..views import colours
-from ..views.view import Choices, View
+from ..views.choices import Choices
+from ..views.view import View
 
 _OTHER_TREES = (
     "These trees differ from those that the plan came from, so the files or the version of "

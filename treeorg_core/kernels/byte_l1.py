@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Floats, Indices, aligned_zeros
-from .compiled import kernel, spans
+from .compiled import kernel
 from .intrinsics import cgutils, intrinsic, ir, types
-from .threads import by_rows, in_threads
+from .threads import by_rows, in_threads, spans
 
 Bytes = NDArray[np.uint8]
 

@@ -70,5 +70,6 @@ def _setting() -> str:
 
 @cache
 def _compiler() -> bytes:
+    """All of this package counts, since kernels elsewhere take in its parts."""
     versions = f"{version('numba')} {version('llvmlite')}".encode()
-    return versions + Path(__file__).with_name("compiler.py").read_bytes()
+    return versions + b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py"))))

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats
-from .compiled import kernel, spans
+from .compiled import kernel
 from .intrinsics import cgutils, intrinsic, ir, types
-from .threads import in_threads
+from .threads import in_threads, spans
 
 _PANEL_BYTES = 64  # The items of a panel fill one cache line per coordinate.
 _TILE_ROWS = 4  # With a panel's width, eight AVX registers of sums.

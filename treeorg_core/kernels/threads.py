@@ -1,20 +1,25 @@
 """Spreading work over plain threads. Unlike numba's own, they survive forks and other callers."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache
 from queue import Empty, SimpleQueue
-from typing import TypeVar
+from threading import local
+from typing import Any, TypeVar, cast
 
-from .compiled import _thread, spans, thread_count
+from threadpoolctl import ThreadpoolController
+
+from ..limits import thread_count
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 Other = TypeVar("Other")
 
 _CACHED_CELLS = 2**17
+_thread = local()
 
 
 def in_threads(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
@@ -51,6 +56,23 @@ def together(first: Callable[[], Result], second: Callable[[], Other]) -> tuple[
     with _offered(second, 0 if _works_alone() else 1) as taken:
         own = first()
     return own, taken[0].result() if taken else second()
+
+
+def spans(n: int, width: int) -> list[tuple[int, int]]:
+    """0..n as (start, stop) pieces. They do not depend on the threads, so nor do results."""
+    return [(start, min(start + width, n)) for start in range(0, n, width)]
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Keep BLAS to one thread. Its idle threads spin, and would take the processors from ours."""
+    pools = _thread_pools("scipy.linalg" in sys.modules)
+    return cast(AbstractContextManager[Any], pools.limit(limits=1, user_api="blas"))
+
+
+@cache
+def _thread_pools(_with_scipy: bool) -> Any:
+    """SciPy brings a BLAS of its own, which is found only once it is loaded."""
+    return ThreadpoolController()
 
 
 def _works_alone() -> bool:

@@ -11,8 +11,7 @@ from ..builders.directions import DIMENSIONS, components
 from ..builders.graph import compares_all_pairs
 from ..builders.metrics import Between, BlendedMetric, CorrelationMetric, L1Metric, Metric
 from ..kernels.arrays import Floats
-from ..kernels.compiled import one_blas_thread
-from ..kernels.threads import in_threads, together
+from ..kernels.threads import in_threads, one_blas_thread, together
 from ..progress import Progress, silent
 from ..transforms.haar import coherence
 from ..transforms.metric import pattern_coordinates, tree_coordinates

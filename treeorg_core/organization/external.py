@@ -10,7 +10,7 @@ import pandas as pd
 from ..cohorts.cohort import Cohort
 from ..errors import InputError
 from ..kernels.arrays import Indices
-from ..kernels.compiled import one_blas_thread
+from ..kernels.threads import one_blas_thread
 from ..progress import Progress, silent
 from ..trees.partition import PartitionTree
 from .algorithm import TreePair, in_smooth_order, tree_metric

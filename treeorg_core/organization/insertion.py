@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import spans
+from ..kernels.threads import spans
 from ..progress import Progress, silent
 from ..transforms.nearest import LearnedMetric, l1_between
 from ..transforms.operators import averaging_matrix

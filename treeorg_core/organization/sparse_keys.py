@@ -6,8 +6,9 @@ from numpy.typing import NDArray
 from ..cohorts.cells import SparseCells, walk
 from ..cohorts.sparse import Sparse
 from ..kernels.arrays import Indices
-from ..kernels.compiled import kernel, spans, thread_count
-from ..kernels.threads import in_threads
+from ..kernels.compiled import kernel
+from ..kernels.threads import in_threads, spans
+from ..limits import thread_count
 
 Keys = NDArray[np.uint64]
 Bits = NDArray[np.uint32]

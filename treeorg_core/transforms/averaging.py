@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import kernel, spans
-from ..kernels.threads import by_rows, in_threads
+from ..kernels.compiled import kernel
+from ..kernels.threads import by_rows, in_threads, spans
 from ..kernels.z_scores import z_scores
 from ..trees.partition import PartitionTree
 

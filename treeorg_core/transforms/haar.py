@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import kernel, spans
-from ..kernels.threads import in_threads
+from ..kernels.compiled import kernel
+from ..kernels.threads import in_threads, spans
 from ..trees.partition import PartitionTree
 from .averaging import averaging_transform, checked_matrix
 

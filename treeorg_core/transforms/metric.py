@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..kernels.arrays import Floats
-from ..kernels.compiled import spans
 from ..kernels.l1 import l1_distances
-from ..kernels.threads import by_rows
+from ..kernels.threads import by_rows, spans
 from ..trees.partition import PartitionTree
 from .averaging import averaging_transform, checked_matrix
 from .weights import Weights

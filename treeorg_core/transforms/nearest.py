@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from ..kernels.arrays import Floats
-from ..kernels.compiled import kernel, spans
-from ..kernels.threads import in_threads
+from ..kernels.compiled import kernel
+from ..kernels.threads import in_threads, spans
 from ..trees.partition import PartitionTree
 from .averaging import averaging_transform
 from .metric import tree_coordinates

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..kernels.arrays import Floats, Indices
-from ..kernels.compiled import kernel, spans
-from ..kernels.threads import by_rows, in_threads
+from ..kernels.compiled import kernel
+from ..kernels.threads import by_rows, in_threads, spans
 from ..kernels.z_scores import z_scores
 from .monotone import nearest_rising
 from .partition import PartitionTree

@@ -24,7 +24,8 @@ from ..kernels.arrays import Floats, Indices
 from ..wording import counted
 from . import cautions
 from .folders import Folder
-from .view import View, kept
+from .memo import kept
+from .view import View
 
 _SPREADS, _LEVELS = 5, 3
 

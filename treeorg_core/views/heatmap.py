@@ -13,9 +13,10 @@ from ..organization.settings import Axis
 from ..trees.monotone import nearest_rising
 from . import colours, genes
 from .folders import Folder, Outline
+from .memo import kept
 from .tiles import Blocks, Cells, Multiscale, Overview
 from .tracks import Track, make_track
-from .view import View, kept
+from .view import View
 
 MOST_GENE_TRACKS = 10
 _MARKER_ROWS = 50

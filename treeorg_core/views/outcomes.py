@@ -18,7 +18,8 @@ from ..cohorts.roles import endpoints_of
 from ..errors import InputError
 from ..wording import counted, p_equals
 from .folders import Folder
-from .view import View, kept
+from .memo import kept
+from .view import View
 
 FEWEST_FOR_A_CURVE = 10
 _LOG_RANK_TESTS = {

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ..cohorts.selection import pasted_names, without_version
 from ..organization.settings import AXES, Axis
-from .view import View, kept
+from .memo import kept
+from .view import View
 
 _MOST_SIMILAR = 8
 

@@ -1,10 +1,9 @@
 """What is looked at. Panels and exports take the same View, so they cannot disagree."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import wraps
-from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,71 +18,14 @@ from ..organization.settings import AXES, Axis
 from ..reading.gene_sets import GeneSets
 from ..runs.run import Run
 from . import colours
-from .figure_settings import FigureSettings
+from .choices import Choices
 from .folders import Folder, Outline, Place
+from .memo import kept
 from .numbering import Edges, Numbering, lines_of_descent, number_of, shade
-from .tiles import Smoothing
-from .tracks import ClassStyle, Track, amount_track, default_tracks, make_track
+from .tracks import Track, amount_track, default_tracks, make_track
 
 MOST_DESCRIBED = 50
 """Beyond this many folders, they are listed but not drawn or tested one by one."""
-Against = Literal["rest", "sibling"]
-P = ParamSpec("P")
-T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Classes:
-    """Two classes of a clinical column to compare. None leaves it to the column's name to tell
-    whether they were called from expression."""
-
-    column: str
-    first: str
-    second: str
-    from_expression: bool | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Choices:
-    """What a user can set about a view. Positions count along the leaf order."""
-
-    bounds: Mapping[Axis, tuple[int, ...]]
-    """The edges of the open folders, which are any branches that cover the leaves."""
-    edges: Mapping[Axis, Edges] = field(default_factory=dict)
-    """How they are numbered. Without these, from left to right."""
-    palette: tuple[int, ...] = ()
-    """The order in which sample folders take their colours."""
-    names: tuple[tuple[Place, str], ...] = ()
-    selected: Place | None = None
-    versus: Place | None = None
-    """A second folder of samples, with which the selected one is compared."""
-    classes: Classes | None = None
-    gene: str | None = None
-    """The id of the gene that is plotted."""
-    marks: Mapping[Axis, tuple[str, ...]] = field(default_factory=dict)
-    """The ids of the genes and samples that are labelled on the heatmap."""
-    rows: Literal["all", "markers", "marked"] = "all"
-    group_by: str | None = None
-    """A clinical column by which the heatmap's samples are grouped, in place of their tree."""
-    zoom: Mapping[Axis, tuple[float, float]] = field(default_factory=dict)
-    as_organized: bool = False
-    """Whether the heatmap shows the values that built the trees, and not centred log values."""
-    smoothing: Smoothing | None = None
-    tracks: tuple[str, ...] = ()
-    gene_tracks: tuple[str, ...] = ()
-    annotations: tuple[str, ...] = ()
-    """Columns of the genes' annotations, drawn beside the rows."""
-    map_colour: str | None = None
-    """A clinical column, or else a gene's id."""
-    map_axes: tuple[int, int] = (1, 2)
-    scale: str = next(iter(colours.EXPRESSION))
-    limit: float | None = None
-    horizon: float | None = None
-    """Follow-up is censored here. The endpoint is that of the cohort's roles."""
-    against: Against = "rest"
-    covariates: tuple[str, ...] = ()
-    class_styles: tuple[ClassStyle, ...] = ()
-    figure: FigureSettings = field(default_factory=FigureSettings)
 
 
 @dataclass(frozen=True)
@@ -93,31 +35,6 @@ class Inputs:
     matrix: Sequence[str]
     clinical: Sequence[str] = ()
     gene_map: str | None = None
-
-
-def _hashable(choice: object) -> object:
-    return (*choice.items(),) if isinstance(choice, Mapping) else choice
-
-
-def kept(
-    most: int, *choices: str
-) -> Callable[[Callable[Concatenate["View", P], T]], Callable[Concatenate["View", P], T]]:
-    """Remember a function's last results, for all views that share a run, cohort and `choices`."""
-
-    def decorate(compute: Callable[Concatenate["View", P], T]) -> Any:
-        @wraps(compute)
-        def recall(view: "View", *args: P.args, **kwargs: P.kwargs) -> Any:
-            memo = view.memo.setdefault(compute, {})
-            key = (args, *kwargs.items(), *(_hashable(getattr(view.choices, c)) for c in choices))
-            if (found := memo.get(key, memo)) is memo:
-                found = memo[key] = compute(view, *args, **kwargs)
-                for old in list(memo)[:-most]:
-                    memo.pop(old, None)
-            return found
-
-        return recall
-
-    return decorate
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -13,7 +13,8 @@ from ..errors import InputError
 from ..organization.refinement_result import SUPERVISED
 from ..wording import counted
 from . import outcomes
-from .view import View, kept
+from .memo import kept
+from .view import View
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from dash.development.base_component import Component
 
 from treeorg_core.analysis.agreement import agreement
 from treeorg_core.views import cautions, outcomes
-from treeorg_core.views.view import Choices, View
+from treeorg_core.views.choices import Choices
+from treeorg_core.views.view import View
 from treeorg_core.wording import counted, percent
 from treeorg_core.workspace.derived_runs import start_comparison
 from treeorg_core.workspace.records import RunRecord

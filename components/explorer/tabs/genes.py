@@ -10,8 +10,9 @@ from dash.development.base_component import Component
 from treeorg_core.analysis.gene_tests import seems_from_expression
 from treeorg_core.analysis.markers import FEWEST_TO_DESCRIBE
 from treeorg_core.views import cautions, genes
+from treeorg_core.views.choices import Classes
 from treeorg_core.views.folders import Folder
-from treeorg_core.views.view import Classes, View
+from treeorg_core.views.view import View
 
 from ...address import FOLDER_KEYS, Address, bind, folder_key, in_browser, watch
 from ...views import Views, classes_in
