@@ -35,8 +35,8 @@ def ward_merges(points: Floats, sizes: Floats, groups: Indices) -> Indices:
 
     def merge(some: tuple[int, int]) -> None:
         chain, kept = np.empty(n + 1, np.int64), np.empty((_KEPT, n + LANES), np.float32)
-        room = chain, kept, kept.view(np.int32), np.full(_KEPT, -1), np.full(n, -1)
-        _merge_groups(centres, panels, weights, by_group, edges, *some, pairs, costs, *room)
+        room = pairs, costs, chain, kept, kept.view(np.int32), np.full(_KEPT, -1), np.full(n, -1)
+        _merge_groups(centres, panels, weights, by_group, edges, some[0], some[1], *room)
 
     # Much work is shared out among the threads by groups.
     count = len(edges) - 1
