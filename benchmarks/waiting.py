@@ -26,11 +26,13 @@ from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.panel import print_table, shared, zeisel
 from tests.browser.driver import launch_chromium
+from tests.processes import free_port
 
 Figures = Iterator[tuple[str, float, float | None]]
 """What was measured, its figure, and the processor time if that is a time."""
 
 LATER_TIMES = 2
+NEW_BROWSER = "later, in a new browser"
 SETTLING_SECONDS = 10
 STABILITY = """
 import sys, time, numpy, treeorg_core as tc
@@ -50,6 +52,7 @@ class Install:
             ignore = shutil.ignore_patterns("__pycache__")
             shutil.copytree(checkout / name, source / name, ignore=ignore)
         shutil.copy(checkout / "app.py", source)
+        self.port = free_port()
         self.environment = os.environ | {"PYTHONPATH": f"{source}{os.pathsep}{folder}"}
         for name in ("NUMBA_CACHE_DIR", "PYTHONDONTWRITEBYTECODE", "PYTHONPYCACHEPREFIX"):
             self.environment.pop(name, None)
@@ -83,9 +86,16 @@ def idle_megabytes(process: psutil.Process) -> float:
 
 
 def server(install: Install, when: str) -> Figures:
-    flags = ("--port", 0, "--no-browser", "--data-dir")
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as data:
-        page = launch_chromium(playwright).new_page(viewport={"width": 1920, "height": 1080})
+    """The user comes back with the same browser to the same address, unless it is a new one."""
+    flags = ("--port", install.port, "--no-browser", "--data-dir")
+    profile = None if when == NEW_BROWSER else install.folder / "browser"
+    with (
+        sync_playwright() as playwright,
+        tempfile.TemporaryDirectory() as data,
+        launch_chromium(playwright, profile) as browser,
+    ):
+        page = browser.new_page()
+        page.set_viewport_size({"width": 1920, "height": 1080})
         page.set_default_timeout(300_000)
         start = time.perf_counter()
         with install.treeorg("serve", *flags, data) as process:
@@ -95,7 +105,8 @@ def server(install: Install, when: str) -> Figures:
                 page.locator("#heatmap image").first.wait_for(state="attached")
                 took = time.perf_counter() - start
                 yield f"Start to the example's heatmap, {when}", took, processor_seconds(process)
-                yield f"Idle after the example, {when} (MB)", idle_megabytes(process), None
+                if when != NEW_BROWSER:
+                    yield f"Idle after the example, {when} (MB)", idle_megabytes(process), None
                 if when == TIMES[0]:
                     yield from with_two_workers(page, process)
             finally:
@@ -142,7 +153,7 @@ def stability(install: Install) -> Figures:
 
 TIMES = ("first time", *["later"] * LATER_TIMES)
 PARTS = {
-    "server": [partial(server, when=when) for when in TIMES],
+    "server": [partial(server, when=when) for when in (*TIMES, NEW_BROWSER)],
     "command": [*(partial(command, when=when) for when in TIMES), stability],
 }
 

@@ -21,7 +21,8 @@ PLOT = "document.querySelector('#heatmap .js-plotly-plot')"
 TABS = ("Overview", "Genes", "Clinical", "Survival", "More")
 
 
-def launch_chromium(playwright):
+def launch_chromium(playwright, profile=None):
+    """With a folder for its `profile`, it is one window that keeps its cache there."""
     found = filter(
         None,
         map(
@@ -29,6 +30,10 @@ def launch_chromium(playwright):
             ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"),
         ),
     )
+    if profile:
+        return playwright.chromium.launch_persistent_context(
+            profile, executable_path=next(found, None)
+        )
     return playwright.chromium.launch(executable_path=next(found, None))
 
 

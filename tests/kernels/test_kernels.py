@@ -4,6 +4,7 @@ import sys
 
 SCRIPT = """
 import gc, sys, numpy as np, treeorg_core as tc
+from treeorg_core.builders.late_kernels import use_late_kernels
 from treeorg_core.kernels.compiled import Kernel
 from treeorg_core.organization.organize import warm_up
 
@@ -14,6 +15,7 @@ def compiled():
 warm_up()
 before = compiled()
 assert before
+use_late_kernels()
 values = np.random.default_rng(0).normal(size=(60, 5100))
 values.flags.writeable = False
 for data, preset in [(values, "robust"), (values[:, :900].T, "robust"), (values[:, :900], "paper")]:

@@ -141,8 +141,10 @@ def _organize(
         covariates = [find_column(name, cohort.clinical.columns) for name in args.adjust_for or ()]
         check_plan_memory(plan, cohort)
 
+        from ..builders.late_kernels import share_any_compiling
         from ..runs.execute import execute
 
+        share_any_compiling()
         view = _view(args, execute(plan, cohort, progress=share(first, 0.2, 1.0)), cohort, saved)
         view = view.choose(covariates=tuple(covariates) or view.choices.covariates)
         view = replace(view, gene_sets=gene_sets, gene_sets_name=str(args.gene_sets or ""))

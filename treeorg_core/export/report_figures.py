@@ -20,6 +20,7 @@ from typing import TYPE_CHECKING
 
 from ..garbage import loading_for_good
 from ..limits import thread_count
+from ..own_process import start_module
 
 if TYPE_CHECKING:
     from ..views.view import View
@@ -57,12 +58,8 @@ def drawing_aside() -> Iterator[Callable[["View"], Pending]]:
         yield lambda view: partial(draw, view)
         return
     with (
-        subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        start_module(
+            __name__, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         ) as process,
         ThreadPoolExecutor(1) as waiter,
     ):

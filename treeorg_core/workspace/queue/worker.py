@@ -6,9 +6,7 @@ cancel, even while a long call holds the child's interpreter.
 
 import json
 import logging
-import os
 import subprocess
-import sys
 import time
 from contextlib import suppress
 from functools import cached_property
@@ -16,6 +14,7 @@ from itertools import count
 from queue import Empty, SimpleQueue
 from threading import Event, Thread
 
+from ...own_process import start_module
 from .. import disk
 from ..disk import Json
 from ..jobs import Attempt
@@ -37,13 +36,8 @@ class ExecutorProcess:
     """A fresh interpreter, since a fork of one that has run parallel kernels aborts."""
 
     def __init__(self, data: DataFolder, spare: bool) -> None:
-        module = f"{__package__}.executor"
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", module, str(data.root), *["--spare"] * spare],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        )
+        command = f"{__package__}.executor", str(data.root), *["--spare"] * spare
+        self._process = start_module(*command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self.started = time.monotonic()
         self.position: tuple[str, float] = ("Starting", 0.0)
         self.is_spent = False

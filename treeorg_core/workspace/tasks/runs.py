@@ -4,6 +4,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ...analysis.resampling import measure_stability
+from ...builders.late_kernels import share_any_compiling
 from ...cohorts.cohort import Cohort
 from ...cohorts.patients import TISSUE
 from ...cohorts.storage import save_cohort
@@ -24,6 +25,7 @@ from ..stored_run import StoredRun
 
 def warm_up() -> None:
     """Load what a run needs besides this module: kernels, and libraries that load on first use."""
+    share_any_compiling()
     warm_up_usual()
     Plan.from_json(Plan().to_json())
     for name in ("pyarrow.dataset", "scipy.sparse", "scipy.special"):
