@@ -13,7 +13,7 @@ from treeorg_core.workspace.store import Workspace
 from . import job_panel, knowledge, manual
 from .address import HOME, Address, in_browser
 from .explorer import page as explorer
-from .http import plotly_bundle, routes
+from .http import routes
 from .review import page as review
 from .start import library, welcome
 from .views import Views
@@ -52,7 +52,6 @@ def install(app: Dash, workspace: Workspace) -> None:
     app.server.register_blueprint(
         routes.blueprint(views), url_prefix=f"{app.config.routes_pathname_prefix}api"
     )
-    app.server.register_blueprint(plotly_bundle.blueprint(), url_prefix="/scripts")
     _register(app, views)
     for form in (welcome, settings_panel, cohort_summary, job_panel, knowledge, review):
         form.register(app, workspace)

@@ -16,7 +16,7 @@ from werkzeug.wrappers import Request, Response
 from treeorg_core.commands.access import AUTHORITY, Access, is_loopback
 
 _SCHEMES = ("http", "https")
-_STATIC = ("/assets/", "/scripts/", "/_dash-component-suites/")
+_STATIC = ("/assets/", "/_dash-component-suites/")
 # Windows' registry may give others, and a browser told `nosniff` then refuses the file.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _IP_ADDRESS = re.compile(r"[0-9.]+|\[.*\]")

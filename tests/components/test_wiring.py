@@ -17,13 +17,6 @@ def test_no_callback_shadows_another(client):
     assert [name for name, count in names.items() if count > 1] == []
 
 
-def test_a_browser_fetches_plotly_only_once(client):
-    first = client.get("/scripts/plotly.js")
-    assert (first.mimetype, "window.Plotly" in first.text) == ("text/javascript", True)
-    again = client.get("/scripts/plotly.js", headers={"If-None-Match": first.headers["ETag"]})
-    assert (again.status_code, again.data) == (304, b"")
-
-
 @pytest.mark.parametrize(
     ("path", "body", "cause"),
     [
