@@ -1,9 +1,9 @@
 """Score the default settings on public cohorts, and print Markdown tables.
 
 python benchmarks/accuracy.py [samples] [genes] [gene-sets] [gene-cut] [refining] [survival]
-                              [ablation]
+                              [sketches] [ablation]
 
-Without a name it prints all but the last two.
+Without a name it prints all but the last three.
 """
 
 import sys
@@ -34,6 +34,7 @@ from treeorg_core.builders import builders, graph, metrics
 from treeorg_core.builders.directions import Components
 from treeorg_core.builders.ward import ward_tree
 from treeorg_core.cohorts.cohort import Cohort
+from treeorg_core.cohorts.options import Roles
 from treeorg_core.organization import algorithm
 
 AT_TRUE_K = {
@@ -268,6 +269,41 @@ VARIANTS: dict[str, Variant] = {
 }
 
 
+def many_types(seed: int) -> Cohort:
+    """3,000 faint cells of 30 types, of which about a third have under 1% of the cells."""
+    rng = np.random.default_rng(seed)
+    rates = rng.lognormal(0, 1.5, 2000) * np.where(rng.random((30, 2000)) < 0.02, 5, 1)
+    types = rng.choice(30, 3000, p=rng.dirichlet(np.ones(30)))
+    depths = 800 * rng.lognormal(0, 0.35, (3000, 1))
+    counts = rng.poisson((rates / rates.sum(axis=1, keepdims=True))[types] * depths)
+    clinical, roles = pd.DataFrame({"type": types}), Roles(label="type")
+    return Cohort(values=pd.DataFrame(counts.T), clinical=clinical, scale="counts", roles=roles)
+
+
+def sketches() -> None:
+    """Sketched against full earlier trees, with three seeds, whatever the cohort's size."""
+
+    def scores(cohort: Cohort) -> pd.Series:
+        means = {}
+        for name, limit in (("sketched", 0), ("full", np.inf)):
+            with patch.object(algorithm, "SKETCHED_FROM", limit):
+                means[name] = np.mean([ari(cohort, folders_of(cohort, seed=s)) for s in range(3)])
+        return pd.Series(means)
+
+    sizes = {name: cohort_named(name).values.shape[1] for name in baselines().index}
+    public = pd.DataFrame({n: scores(cohort_named(n)) for n in sizes if sizes[n] >= 200}).T
+    groups = dict(by_part(public))
+    large = [name for name in sizes if sizes[name] >= algorithm.SKETCHED_FROM]
+    groups |= {name: public.loc[[name]] for name in large}
+    groups["30 simulated types (4)"] = pd.DataFrame([scores(many_types(s)) for s in range(4)])
+    print_table(
+        {
+            name: {**some.mean(), "change": paired(some.sketched - some.full)}
+            for name, some in groups.items()
+        }
+    )
+
+
 def ablation() -> None:
     """On the cohorts that choices are made on."""
     cohorts = [cohort_named(name) for name in baselines().query("part != 'confirm'").index]
@@ -282,11 +318,11 @@ def ablation() -> None:
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for part in (samples, genes, gene_sets, gene_cut, refining, survival, ablation)
+    for part in (samples, genes, gene_sets, gene_cut, refining, survival, sketches, ablation)
 }
 
 if __name__ == "__main__":
-    asked = sys.argv[1:] or list(PARTS)[:-2]
+    asked = sys.argv[1:] or list(PARTS)[:-3]
     if not set(asked) <= set(PARTS):
         raise SystemExit(__doc__)
     for part in asked:

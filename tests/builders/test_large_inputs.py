@@ -14,6 +14,10 @@ from treeorg_core.builders import settling
 from treeorg_core.builders.graph import ALL_PAIRS_ITEMS, NEIGHBOURS, from_landmarks
 from treeorg_core.builders.metrics import L1Metric
 from treeorg_core.kernels.byte_l1 import all_byte_distances, as_bytes
+from treeorg_core.organization.algorithm import SKETCHED_FROM, _iterate
+from treeorg_core.organization.presets import method_for
+from treeorg_core.organization.settings import Settings
+from treeorg_core.progress import silent
 
 from ..planted import planted_cohort
 
@@ -93,6 +97,25 @@ def test_many_genes_are_organized_without_an_array_of_all_pairs():
     tracemalloc.stop()
     assert adjusted_rand_score(modules, result.feature_folders(4)) > 0.99
     assert peak < n * n
+
+
+def test_sketched_trees_lead_to_the_planted_folders_and_to_a_rare_one():
+    values, modules, subtypes = planted_cohort(600, SKETCHED_FROM, 5, signal=0.7)
+    values.iloc[:30, :12] += 3
+    subtypes[:12] = 5
+    result = tc.organize(values)
+    assert adjusted_rand_score(subtypes, result.sample_folders(6)) > 0.99
+    assert adjusted_rand_score(modules[30:], result.feature_folders(5)[30:]) > 0.99
+
+
+def test_auto_goes_on_from_the_same_sketches_as_a_fixed_number_of_iterations():
+    z = planted_cohort(40, SKETCHED_FROM, signal=0.5)[0].to_numpy(np.float32)
+    auto, fixed = (
+        list(_iterate(z, method_for(Settings(iterations=given)), (), 2, silent))[-1]
+        for given in ("auto", 2)
+    )
+    assert (auto.sample_tree.order == fixed.sample_tree.order).all()
+    assert (auto.feature_tree.order == fixed.feature_tree.order).all()
 
 
 def test_many_identical_samples_stay_together():

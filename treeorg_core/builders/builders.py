@@ -1,7 +1,7 @@
 """Ways from a metric to a tree. Any of them can run in Algorithm 1."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..kernels.arrays import Floats
 from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
-from .directions import DIMENSIONS, components
+from .directions import DIMENSIONS, LANDMARKS, components
 from .embedding import dense_embedding
 from .flexible import flexible_tree
 from .graph import graph_points
@@ -65,12 +65,21 @@ class ModuleBuilder:
     seed: int = 0
     dimensions: int = 2 * DIMENSIONS
     """With half as many, small gene sets blur into their neighbours."""
+    landmarks: int = LANDMARKS
+    linked: int = 2000
+    """At most this many items found the modules, and the others join them."""
 
     def __call__(self, metric: Metric) -> Built:
         if metric.n_items < FEW_ITEMS:
             return link_directly(metric)
-        found = components(metric, self.seed, self.dimensions)
-        return Built(module_tree(found.fine(), found.coarse()))
+        found = components(metric, self.seed, self.dimensions, self.landmarks)
+        return Built(module_tree(found.fine(), found.coarse(), self.linked))
+
+    def for_drafts(self) -> "ModuleBuilder":
+        return replace(self, dimensions=DIMENSIONS)
+
+    def for_sketches(self) -> "ModuleBuilder":
+        return replace(self, dimensions=DIMENSIONS // 2, landmarks=256, linked=500)
 
 
 def link_directly(metric: Metric) -> Built:

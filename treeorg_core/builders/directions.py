@@ -10,7 +10,7 @@ from ..kernels.arrays import Floats
 from ..kernels.threads import in_threads, spans
 from .metrics import CorrelationMetric, Metric, evenly_spread
 
-_LANDMARKS = 2000
+LANDMARKS = 2000
 DIMENSIONS = 64
 _SPARE_DIMENSIONS = 10
 _PIECE_ROWS = 500
@@ -45,7 +45,9 @@ class Components:
         return np.ascontiguousarray(points / np.where(lengths > 0, lengths, 1), np.float32)
 
 
-def components(metric: Metric, seed: int, dimensions: int) -> Components:
+def components(
+    metric: Metric, seed: int, dimensions: int, landmarks: int = LANDMARKS
+) -> Components:
     """Many items need no array of all pairs: they are placed by their ties to landmarks."""
     n = metric.n_items
     if isinstance(metric, CorrelationMetric):
@@ -53,13 +55,13 @@ def components(metric: Metric, seed: int, dimensions: int) -> Components:
         return _leading(
             lambda basis: _product(units, _product(units.T, basis)), n, seed, dimensions
         )
-    if n <= _LANDMARKS:
+    if n <= landmarks:
         return components_of(metric.correlations(), seed, dimensions)
-    landmarks = evenly_spread(n, _LANDMARKS)
-    among = components_of(metric.correlations_between(landmarks, landmarks), seed, dimensions)
+    some = evenly_spread(n, landmarks)
+    among = components_of(metric.correlations_between(some, some), seed, dimensions)
     extension = among.vectors / among.values
     parts = in_threads(
-        lambda span: metric.correlations_between(np.arange(*span), landmarks) @ extension,
+        lambda span: metric.correlations_between(np.arange(*span), some) @ extension,
         spans(n, 256),
     )
     return Components(np.concatenate(parts), among.values)

@@ -17,7 +17,7 @@ from ..kernels.z_scores import z_scores
 _EXACT_WORK = (
     1e9  # Pairs times coordinates. Up to here rounding to bytes saves nothing to speak of.
 )
-_CENTRE_SAMPLE = 512
+_CENTRE_SAMPLE = 256
 _LEAST_SQUARE = 1e-30
 
 Between = Callable[[Indices | slice, Indices | slice], Floats]

@@ -52,19 +52,21 @@ def settled_tree(points: Floats) -> PartitionTree:
     return _with_branches(points, _in_linkable_parts(points, crown))
 
 
-def module_tree(points: Floats, coarse: Floats) -> PartitionTree:
+def module_tree(points: Floats, coarse: Floats, linked: int) -> PartitionTree:
     """A tree on the rows. Small modules are settled, with Ward linkage within them and above.
 
     Above the modules, the same items are taken at their `coarse` coordinates.
     """
-    labels = _ward_parts(points, min(max(2, len(points) // _MODULE_ITEMS), _MOST_MODULES))
+    count = min(max(2, len(points) // _MODULE_ITEMS), _MOST_MODULES)
+    labels = _ward_parts(points, count, linked)
     explained = _move_in_cut(points, labels)
-    return _with_branches(points, _Crown(labels, _merges_of(coarse, labels), explained))
+    crown = _Crown(labels, _merges_of(coarse, labels), explained)
+    return _with_branches(points, _in_linkable_parts(points, crown))
 
 
-def _ward_parts(points: Floats, count: int) -> Indices:
-    """A cut of Ward's tree on at most 2,000 of the items, which the others join."""
-    trial = points[evenly_spread(len(points), _MOST_MODULES * _MODULE_ITEMS)]
+def _ward_parts(points: Floats, count: int, linked: int) -> Indices:
+    """A cut of Ward's tree on at most `linked` of the items, which the others join."""
+    trial = points[evenly_spread(len(points), linked)]
     labels = ward_cut(trial, np.zeros(len(trial), np.int64), count)
     return _extended(labels, trial, points) if len(points) > len(trial) else labels
 
@@ -72,11 +74,13 @@ def _ward_parts(points: Floats, count: int) -> Indices:
 def _in_linkable_parts(points: Floats, crown: _Crown) -> _Crown:
     """Cut large folders further, since linkage takes time by the square of a folder's size."""
     sizes = np.bincount(crown.labels)
+    if sizes.max() <= _MOST_LINKED:
+        return crown
     counts = np.where(sizes > _MOST_LINKED, np.minimum(sizes // _PART_ITEMS, _MOST_MODULES), 1)
     labels = (np.cumsum(counts) - counts)[crown.labels]
     for folder in np.flatnonzero(counts > 1):
         own = crown.labels == folder
-        labels[own] += _ward_parts(points[own], counts[folder])
+        labels[own] += _ward_parts(points[own], counts[folder], _MOST_MODULES * _MODULE_ITEMS)
     parts = _Crown(np.repeat(np.arange(len(counts)), counts), crown.merges, crown.explained)
     merges = _all_merges(folder_means(points, labels), np.bincount(labels), parts)
     return _Crown(labels, merges, crown.explained)

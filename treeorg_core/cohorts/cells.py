@@ -4,19 +4,21 @@ A pass is written once for both kinds of matrix: it computes on `Cells.values` c
 leaves it to the `Cells` to line up what belongs to rows or columns, and to add up.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats, Indices
+from ..kernels.threads import in_threads, spans
 from .blocks import BLOCK_CELLS, parts
 from .sparse import ALL, Background, Sparse, Values, dense, is_all, taken
 
 Array = NDArray[Any]
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +162,22 @@ def walk(
     for part in parts(height if rows is None else len(rows), width):
         block = dense(values, part if rows is None else rows[part], _or_all(columns))
         yield part, DenseCells(block, groups)
+
+
+def in_shares(work: Callable[[slice], Result], rows: int) -> list[Result]:
+    """Share a walk among the threads. It has a cost for each column, so each takes many rows."""
+    return in_threads(work, (slice(*span) for span in spans(rows, rows // 8 + 1)))
+
+
+def column_totals(values: Values, measure: Callable[[Cells], Floats], count: int = 1) -> Floats:
+    """The sum of what `measure` gives for each block of a walk: `count` numbers for each column."""
+
+    def add(some: slice) -> Floats:
+        blocks = walk(values, np.arange(len(values))[some])
+        return sum((measure(cells) for _, cells in blocks), nothing)
+
+    nothing: Floats = np.zeros((count, values.shape[1]))
+    return sum(in_shares(add, len(values)), nothing)
 
 
 def _or_all(columns: Indices | None) -> Indices | slice:

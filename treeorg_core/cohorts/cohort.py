@@ -128,14 +128,18 @@ class Cohort:
         sizes = self.library_sizes.reindex(self.values.columns).to_numpy(np.float64)
         return Depths(sizes[columns], self.reference)
 
+    def with_depths_of(self, columns: Indices | None = None) -> "Cohort":
+        """The cohort that remembers these samples' library sizes. The others then have none."""
+        if not (depths := self.depths(columns)):
+            return self
+        sizes = pd.Series(depths.sizes, self.values.columns[ALL if columns is None else columns])
+        return replace(self, library_sizes=sizes, reference=depths.reference)
+
     def narrowed(self, rows: Indices, columns: Indices | None = None) -> "Cohort":
         """The cohort on some rows and columns. Counts keep the library sizes of all genes."""
-        values = cut(self.values, rows, ALL if columns is None else columns)
         measured = self.library_sizes is not None or len(rows) < len(self.values)
-        if not (measured and (depths := self.depths(columns))):
-            return replace(self, values=values)
-        sizes = pd.Series(depths.sizes, values.columns)
-        return replace(self, values=values, library_sizes=sizes, reference=depths.reference)
+        whole = self.with_depths_of(columns) if measured else self
+        return replace(whole, values=cut(self.values, rows, ALL if columns is None else columns))
 
     def with_roles(self, roles: Roles) -> "Cohort":
         """The cohort under other roles. An open event coding or time unit is guessed."""

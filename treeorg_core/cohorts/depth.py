@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats, Indices
 from .blocks import parts
-from .cells import walk
+from .cells import Cells, column_totals, in_shares, walk
 from .sparse import Values, dense
 from .sparse_table import held
 
@@ -105,11 +105,11 @@ def measure_depths(raw: Values, symbols: pd.Series, columns: Indices) -> Depths:
 
 
 def total_counts(raw: Values) -> Floats:
-    totals = np.zeros(raw.shape[1])
-    for _, cells in walk(raw):
+    def counted(cells: Cells) -> Floats:
         block = cells.values
-        totals += cells.column_sums(np.where((block > 0) & (block < np.inf), block, 0))
-    return _rounded(totals)
+        return cells.column_sums(np.where((block > 0) & (block < np.inf), block, 0))
+
+    return _rounded(column_totals(raw, counted)[0])
 
 
 def scaling_factors(sizes: Floats, library_size: float) -> Floats:
@@ -146,10 +146,14 @@ def depth_note(scaling: DepthScaling, library_size: float) -> str:
 def _common_genes(raw: Values, columns: Indices) -> Indices | None:
     """The rows that nearly all samples detect, or None if the counts are too sparse for ratios."""
     detecting, sums = np.zeros(len(raw), np.int64), np.zeros(len(raw))
-    for part, cells in walk(raw, columns=columns):
-        detected = (cells.values > 0) & (cells.values < np.inf)
-        detecting[part] = cells.row_sums(detected)
-        sums[part] = cells.row_sums(np.where(detected, cells.values, 0))
+
+    def count(some: slice) -> None:
+        for part, cells in walk(raw, np.arange(len(raw))[some], columns):
+            detected = (cells.values > 0) & (cells.values < np.inf)
+            detecting[some][part] = cells.row_sums(detected)
+            sums[some][part] = cells.row_sums(np.where(detected, cells.values, 0))
+
+    in_shares(count, len(raw))
     needed = max(int(_COMMON * len(columns)), min(len(columns), 2), 1)
     rows = np.flatnonzero(detecting >= needed)
     usually_detected = detecting.sum() / max(len(columns), 1)

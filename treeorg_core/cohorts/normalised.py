@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
+from ..kernels.threads import in_threads
 from ..wording import listed
 from .blocks import parts, some_of
 from .cells import Cells, DenseCells, group_offsets, walk
@@ -95,8 +96,10 @@ class Normalised:
     def matrix(self, rows: Indices, columns: Positions = _ALL) -> Floats:
         """`values` in single precision, without a double one on the way."""
         matrix = np.empty((len(rows), len(self._columns[columns])), np.float32)
-        for part in parts(*matrix.shape):
-            matrix[part] = self.values(rows[part], columns)
+        in_threads(
+            lambda part: np.copyto(matrix[part], self.values(rows[part], columns)),
+            parts(*matrix.shape),
+        )
         return matrix
 
     def of_genes(self, rows: Indices) -> Self:

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
-from ..kernels.threads import in_threads, spans
+from ..kernels.threads import in_threads
 from ..wording import counted
 from .blocks import parts
-from .cells import Cells, DenseCells, stored_blocks, walk
+from .cells import Cells, DenseCells, in_shares, stored_blocks, walk
 from .cohort import Cohort
 from .depth import DepthScaling, Reference, depth_note, scaling_factors, total_counts
+from .normalised import Normalised
 from .options import Preset
 from .sparse import Sparse, Values, dense
 from .sparse_table import cut, held
@@ -189,6 +190,7 @@ def prepare_matrix(
     """Prepare the rows and columns in the given order, which also settles ties between genes."""
     values, notes = cohort.values, list[str]()
     rows, columns = order[0], _usable_samples(cohort.matrix(), order[1], values.columns, notes)
+    cohort = cohort.with_depths_of(columns)
     source = LogSteps.of(cohort, rows, columns, preset)
     notes += source.notes()
 
@@ -239,6 +241,7 @@ def prepare_matrix(
         preparation=preparation,
         value_name=value_name,
         notes=[*notes, note],
+        levels=Normalised.of(cohort, values.columns[np.sort(columns)]).matrix(np.sort(rows)),
     )
 
 
@@ -305,9 +308,7 @@ def _gene_statistics(source: LogSteps, rows: Indices) -> tuple[Floats, Floats, I
         blocks = source.walk(rows[some])
         return [_statistics(cells, block, len(source.columns)) for _, cells, block in blocks]
 
-    # A walk has a cost for each column before it begins, so a thread takes many rows.
-    shares = in_threads(measure, (slice(*span) for span in spans(len(rows), len(rows) // 8 + 1)))
-    centres, spreads, observed = np.concatenate([*chain(*shares)], axis=1)
+    centres, spreads, observed = np.concatenate([*chain(*in_shares(measure, len(rows)))], axis=1)
     spreads[spreads <= 1e-12 * np.abs(centres)] = 0
     return centres, spreads, observed.astype(np.int64)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError
 from ..kernels.arrays import Floats, Indices
 from .blocks import parts, some_of
-from .cells import walk
+from .cells import Cells, column_totals
 from .faults import Finding, failures, findings, sound_samples
 from .likeness import nearest_samples
 from .normalised import Normalised
@@ -80,15 +80,15 @@ def measure_quality(cohort: "Cohort", columns: Indices, known: Quality | None) -
 def _own_numbers(cohort: "Cohort", columns: Indices) -> pd.DataFrame:
     """What can be said of a sample without the others."""
     raw, logged = cohort.matrix(), cohort.scale == "log"
-    totals, missing, detected = np.zeros((3, raw.shape[1]))
-    for _, cells in walk(raw):
-        block = cells.values
+
+    def count(cells: Cells) -> Floats:
+        block, sums = cells.values, cells.column_sums
         finite = np.isfinite(block)
         present = finite & (block != 0 if logged else block > 0)
-        if not finite.all():
-            missing += cells.column_sums(~finite)
-        detected += cells.column_sums(present)
-        totals += cells.column_sums(np.where(present, block, 0))
+        missing = np.zeros(raw.shape[1]) if finite.all() else sums(~finite)
+        return np.array([sums(np.where(present, block, 0)), missing, sums(present)])
+
+    totals, missing, detected = column_totals(raw, count, 3)
     measured = len(raw) - missing
     numbers = {
         "depth": np.full(len(totals), np.nan) if logged else totals,

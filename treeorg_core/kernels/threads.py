@@ -53,9 +53,15 @@ def by_rows(work: Callable[[slice], Result], shape: tuple[int, ...]) -> list[Res
 
 def together(first: Callable[[], Result], second: Callable[[], Other]) -> tuple[Result, Other]:
     """Both may use all processors, so that each fills the gaps that the other leaves."""
-    with _offered(second, 0 if _works_alone() else 1) as taken:
-        own = first()
-    return own, taken[0].result() if taken else second()
+    with meanwhile(second) as other:
+        return first(), other()
+
+
+@contextmanager
+def meanwhile(work: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
+    """Begin the work on another thread, if one is free. What this gives waits for its result."""
+    with _offered(work, 0 if _works_alone() else 1) as offers:
+        yield cache(lambda: offers[0].result() if offers and not offers[0].cancel() else work())
 
 
 def spans(n: int, width: int) -> list[tuple[int, int]]:

@@ -1,6 +1,7 @@
 """Algorithm 1 of Mishne et al., on a prepared array of features by samples."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -11,18 +12,20 @@ from ..builders.directions import DIMENSIONS, components
 from ..builders.graph import compares_all_pairs
 from ..builders.metrics import Between, BlendedMetric, CorrelationMetric, L1Metric, Metric
 from ..kernels.arrays import Floats
-from ..kernels.threads import in_threads, one_blas_thread, together
+from ..kernels.threads import in_threads, meanwhile, one_blas_thread
 from ..progress import Progress, silent
 from ..transforms.haar import coherence
 from ..transforms.metric import pattern_coordinates, tree_coordinates
 from ..transforms.weights import Weights
 from ..trees.heights import with_variance_heights
 from ..trees.partition import PartitionTree
-from ..trees.seriation import seriated
+from ..trees.seriation import band_profiles, seriated
 from .result import HeightMeaning
 from .settings import Axis
 
 MAX_AUTO_ITERATIONS = 10
+SKETCHED_FROM = 1000
+"""From this many samples, `robust` only sketches the trees before the last pair."""
 _PROFILE_LENGTH = 128
 
 
@@ -39,11 +42,14 @@ class Method:
     blend_samples: bool
     """Whether the samples' plain correlation counts beside the tree metric's."""
 
-    def for_drafts(self) -> "Method":
-        """For gene trees that only lead to a sample tree, which gains nothing from their detail."""
+    def for_drafts(self, n_samples: int) -> "Method":
+        """For trees that only lead to the next one, which gains nothing from their detail."""
         if not isinstance(self.build_features, ModuleBuilder):
             return self
-        return replace(self, build_features=replace(self.build_features, dimensions=DIMENSIONS))
+        if n_samples < SKETCHED_FROM:
+            return replace(self, build_features=self.build_features.for_drafts())
+        sketch = self.build_features.for_sketches()
+        return replace(self, build_features=sketch, build_samples=sketch, blend_samples=False)
 
     def plain_correlations(self, z: Floats) -> Between | None:
         """Those between the columns of z, if they count. No tree changes them."""
@@ -100,7 +106,7 @@ def bi_organize(
     """
     rounds = MAX_AUTO_ITERATIONS if method.iterations == "auto" else method.iterations
     pairs = _iterate(z, method, feature_trees, rounds, progress)
-    with one_blas_thread():
+    with one_blas_thread(), closing(pairs):
         if method.iterations != "auto":
             last = next(pairs)
             return _smoothed(z, last) if for_display else last
@@ -119,25 +125,27 @@ def _iterate(
     feature_trees: Sequence[PartitionTree],
     rounds: int,
     progress: Progress,
-) -> Iterator[TreePair]:
-    steps, drafting = 2 * rounds + 1, method.for_drafts()
-    if not feature_trees:
-        progress("Building the first gene tree", 0)
-    feature_trees, plain = together(
-        lambda: feature_trees or [drafting.build_features(CorrelationMetric(z)).tree],
-        lambda: method.plain_correlations(z),
-    )
-    for done in range(1, rounds + 1):
-        progress(f"Building the sample tree, iteration {done}", (2 * done - 1) / steps)
-        samples = method.sample_tree(z, feature_trees, plain)
-        progress(f"Building the gene tree, iteration {done}", 2 * done / steps)
-        genes = None
-        if done == rounds or method.iterations == "auto":
-            genes = method.feature_tree(z, samples.tree)
-            yield TreePair(genes, samples.tree, samples.embedding, done)
-        if done < rounds:
-            reusable = genes if drafting is method else None
-            feature_trees = [reusable or drafting.feature_tree(z, samples.tree)]
+) -> Generator[TreePair]:
+    steps, drafting = 2 * rounds + 1, method.for_drafts(z.shape[1])
+    with meanwhile(lambda: method.plain_correlations(z)) as plain:
+        if not feature_trees:
+            progress("Building the first gene tree", 0)
+            feature_trees = [drafting.build_features(CorrelationMetric(z)).tree]
+        for done in range(1, rounds + 1):
+            progress(f"Building the sample tree, iteration {done}", (2 * done - 1) / steps)
+            is_result = done == rounds or method.iterations == "auto"
+            own = method if is_result else drafting
+            samples = own.sample_tree(z, feature_trees, plain() if own.blend_samples else None)
+            progress(f"Building the gene tree, iteration {done}", 2 * done / steps)
+            genes = own.feature_tree(z, samples.tree)
+            if is_result:
+                yield TreePair(genes, samples.tree, samples.embedding, done)
+            if own is not drafting:
+                # "auto" goes on from the same drafts as a fixed number of iterations does.
+                if drafting.build_samples is not method.build_samples:
+                    samples = drafting.sample_tree(z, feature_trees)
+                genes = drafting.feature_tree(z, samples.tree)
+            feature_trees = [genes]
 
 
 def _smoothed(z: Floats, pair: TreePair) -> TreePair:
@@ -161,6 +169,4 @@ def with_heights(tree: PartitionTree, z: Floats, axis: Axis) -> PartitionTree:
 def in_smooth_order(tree: PartitionTree, z: Floats, row_tree: PartitionTree) -> PartitionTree:
     """A tree on the columns of z, turned so that neighbours look alike in a heatmap."""
     bands = row_tree.cut(min(_PROFILE_LENGTH, row_tree.n_leaves))
-    basis = np.zeros((len(z), bands.max() + 1), z.dtype)
-    basis[np.arange(len(z)), bands] = np.bincount(bands)[bands] ** -0.5
-    return seriated(tree, z.T @ basis)
+    return seriated(tree, band_profiles(z, bands))

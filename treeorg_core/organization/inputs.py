@@ -9,7 +9,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..cohorts.cohort import Cohort
-from ..cohorts.normalised import Normalised
 from ..cohorts.preparation import Prepared, prepare_matrix
 from ..cohorts.scale import guess_scale
 from ..cohorts.sparse_table import SparseTable, held
@@ -79,9 +78,7 @@ def prepared_input(data: Data, table: pd.DataFrame, settings: Settings, prepare:
         cohort = replace(data, values=table)
     else:
         cohort = Cohort(values=table, scale=guess_scale(values))
-    prepared = prepare_matrix(cohort, (rows, columns), preset=settings.preset, genes=settings.genes)
-    normalised = Normalised.of(cohort, table.columns[np.sort(prepared.columns)])
-    return replace(prepared, levels=normalised.matrix(np.sort(prepared.rows)))
+    return prepare_matrix(cohort, (rows, columns), preset=settings.preset, genes=settings.genes)
 
 
 def as_organization(

@@ -106,5 +106,5 @@ def _first_feature_tree(
 ) -> PartitionTree:
     evenly = replace(method, weights=_EVEN_WEIGHTS)
     if axis == "samples":
-        return evenly.for_drafts().feature_tree(z, branch)
-    return method.for_drafts().feature_tree(z, evenly.sample_tree(z, [branch]).tree)
+        return evenly.for_drafts(z.shape[1]).feature_tree(z, branch)
+    return method.for_drafts(z.shape[1]).feature_tree(z, evenly.sample_tree(z, [branch]).tree)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cohorts.cells import SparseCells, walk
+from ..cohorts.cells import SparseCells, in_shares, walk
 from ..cohorts.sparse import Sparse
 from ..kernels.arrays import Indices
 from ..kernels.compiled import kernel
@@ -27,9 +27,9 @@ def rekey_sparse(values: Sparse, rows: Keys, columns: Keys) -> tuple[Keys, Keys]
             by_row, new_columns[own] = _all_pairs(tripled + level, columns[own])
             new_rows += by_row
 
-    def correct(span: tuple[int, int]) -> Keys:
-        some, by_column = slice(*span), np.zeros_like(columns)
-        for part, cells in walk(values, np.arange(*span)):
+    def correct(some: slice) -> Keys:
+        by_column = np.zeros_like(columns)
+        for part, cells in walk(values, np.arange(len(rows))[some]):
             assert isinstance(cells, SparseCells)
             stored, rest = cells.split(_bits(cells.values))
             places = cells.starts.astype(np.int64), cells.columns, cells.groups
@@ -37,7 +37,7 @@ def rekey_sparse(values: Sparse, rows: Keys, columns: Keys) -> tuple[Keys, Keys]
             _correct(stored, rest, *places, *own)
         return by_column
 
-    changes = in_threads(correct, spans(len(rows), len(rows) // 8 + 1))
+    changes = in_shares(correct, len(rows))
     return new_rows, new_columns + np.sum(changes, axis=0, dtype=np.uint64)
 
 

@@ -6,14 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..kernels.arrays import Floats
+from ..kernels.arrays import Floats, Indices
+from ..kernels.compiled import kernel
 from ..kernels.l1 import l1_distances
-from ..kernels.threads import by_rows, spans
 from ..trees.partition import PartitionTree
 from .averaging import averaging_transform, checked_matrix
 from .weights import Weights
-
-_BLOCK_ROWS = 64
 
 
 def tree_distances(
@@ -58,9 +56,17 @@ def _weighted(rows: Floats, weights: Floats) -> tuple[Floats, float]:
     largest = float(weights.max()) or 1.0
     relative = (weights / largest).astype(rows.dtype)
     kept = np.flatnonzero(relative > np.finfo(rows.dtype).eps ** 2)
-    by_rows(lambda some: np.multiply(rows[some], relative[some, None], out=rows[some]), rows.shape)
-    # In place, with the kept rows moved to the front.
-    for first, last in spans(len(kept), _BLOCK_ROWS):
-        if kept[last - 1] != last - 1:
-            rows[first:last] = rows[kept[first:last]]
+    _move_to_front(rows, kept, relative)
     return rows[: len(kept)], largest
+
+
+@kernel
+def _move_to_front(rows: Floats, kept: Indices, factors: Floats) -> None:
+    for i in range(len(kept)):
+        source, target, factor = rows[kept[i]], rows[i], factors[kept[i]]
+        if kept[i] == i:  # Apart, since a loop over rows that may overlap is not vectorised.
+            for j in range(len(target)):
+                target[j] *= factor
+        else:
+            for j in range(len(target)):
+                target[j] = source[j] * factor

@@ -26,6 +26,27 @@ def seriated(tree: PartitionTree, profiles: Floats) -> PartitionTree:
     return replace(PartitionTree.from_merges(merges, tree.level_sizes), heights=tree.heights)
 
 
+def band_profiles(z: Floats, bands: Indices) -> Floats:
+    """A short row for each column of z: its sum in each band of rows, scaled to keep distances."""
+    sizes, by_rows = np.bincount(bands), z.flags.c_contiguous
+    shape = (len(sizes), z.shape[1]) if by_rows else (z.shape[1], len(sizes))
+    sums = np.zeros(shape, z.dtype)
+    _add_bands(np.ascontiguousarray(z if by_rows else z.T), bands, by_rows, sums)
+    return np.asarray((sums.T if by_rows else sums) * sizes**-0.5)
+
+
+@kernel
+def _add_bands(matrix: Floats, bands: Indices, by_rows: bool, sums: Floats) -> None:
+    for i in range(len(matrix)):
+        row, totals = matrix[i], sums[bands[i] if by_rows else i]
+        if by_rows:
+            for j in range(len(row)):
+                totals[j] += row[j]
+        else:
+            for j in range(len(row)):
+                totals[np.uint64(bands[j])] += row[j]
+
+
 @kernel
 def _fill_means(means: Floats, merges: Indices, size: Floats) -> None:
     n = len(merges) + 1

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..analysis.markers import with_gaps_filled
 from ..cohorts.blocks import parts
+from ..kernels.threads import in_threads
 from ..organization.result import Organization
 from ..trees.partition import PartitionTree
 
@@ -113,8 +114,8 @@ class Overview:
 
 def save_overview(result: Organization, folder: Path) -> None:
     """Store the means of every 4, 16, 64… neighbouring samples. Small cohorts need none."""
-    for centred in {False, result.levels is not None}:
-        _save_means(Cells.of(result, centred), folder)
+    kinds = {False, result.levels is not None}
+    in_threads(lambda centred: _save_means(Cells.of(result, centred), folder), kinds)
 
 
 def _save_means(cells: Cells, folder: Path) -> None:
