@@ -16,7 +16,8 @@ import pandas as pd
 from panel import print_table, shared
 
 import treeorg_core as tc
-from treeorg_core.analysis.evidence import Evidence, weigh_splits
+from treeorg_core.analysis.evidence import Evidence
+from treeorg_core.analysis.weighing import weigh_splits
 from treeorg_core.cohorts.cohort import Cohort
 from treeorg_core.trees.partition import PartitionTree
 

@@ -7,7 +7,8 @@ import pytest
 from scipy.cluster.hierarchy import linkage
 
 import treeorg_core as tc
-from treeorg_core.analysis.evidence import Evidence, Split, weigh_splits
+from treeorg_core.analysis.evidence import Evidence, Split
+from treeorg_core.analysis.weighing import weigh_splits
 from treeorg_core.cohorts.cohort import Cohort
 from treeorg_core.errors import InputError
 from treeorg_core.trees.partition import PartitionTree

@@ -9,8 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.evidence import Evidence, weigh_splits
+from ..analysis.evidence import Evidence
 from ..analysis.markers import with_gaps_filled
+from ..analysis.weighing import weigh_splits
 from ..cohorts.cohort import Cohort
 from ..cohorts.columns import batches_of
 from ..cohorts.normalised import Normalised
