@@ -1,7 +1,7 @@
 """Ways from a metric to a tree. Any of them can run in Algorithm 1."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,15 +9,16 @@ from ..errors import InputError
 from ..kernels.arrays import Floats
 from ..trees.conversions import linkage_level_sizes
 from ..trees.partition import PartitionTree
-from .directions import DIMENSIONS, LANDMARKS, components
+from .directions import DIMENSIONS, by_landmarks, components
 from .embedding import dense_embedding
 from .flexible import flexible_tree
 from .graph import graph_points
-from .metrics import Metric
+from .metrics import CENTRE_SAMPLE, Metric
 from .settling import module_tree, settled_tree
 
 FEW_ITEMS = 20
 """With fewer, a diffusion says less than the distances themselves."""
+_SKETCH_LINKED = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,21 +66,25 @@ class ModuleBuilder:
     seed: int = 0
     dimensions: int = 2 * DIMENSIONS
     """With half as many, small gene sets blur into their neighbours."""
-    landmarks: int = LANDMARKS
-    linked: int = 2000
-    """At most this many items found the modules, and the others join them."""
 
     def __call__(self, metric: Metric) -> Built:
         if metric.n_items < FEW_ITEMS:
             return link_directly(metric)
-        found = components(metric, self.seed, self.dimensions, self.landmarks)
-        return Built(module_tree(found.fine(), found.coarse(), self.linked))
+        found = components(metric, self.seed, self.dimensions)
+        return Built(module_tree(found.fine(), found.coarse()))
 
-    def for_drafts(self) -> "ModuleBuilder":
-        return replace(self, dimensions=DIMENSIONS)
 
-    def for_sketches(self) -> "ModuleBuilder":
-        return replace(self, dimensions=DIMENSIONS // 2, landmarks=256, linked=500)
+@dataclass(frozen=True, kw_only=True)
+class SketchBuilder:
+    """A rough tree of modules, in time that is linear in the number of items."""
+
+    seed: int = 0
+
+    def __call__(self, metric: Metric) -> Built:
+        if metric.n_items < FEW_ITEMS:
+            return link_directly(metric)
+        found = by_landmarks(metric, self.seed, DIMENSIONS // 2, CENTRE_SAMPLE)
+        return Built(module_tree(found.fine(), found.coarse(), _SKETCH_LINKED))
 
 
 def link_directly(metric: Metric) -> Built:

@@ -10,7 +10,7 @@ from ..kernels.arrays import Floats
 from ..kernels.threads import in_threads, spans
 from .metrics import CorrelationMetric, Metric, evenly_spread
 
-LANDMARKS = 2000
+_LANDMARKS = 2000
 DIMENSIONS = 64
 _SPARE_DIMENSIONS = 10
 _PIECE_ROWS = 500
@@ -45,9 +45,7 @@ class Components:
         return np.ascontiguousarray(points / np.where(lengths > 0, lengths, 1), np.float32)
 
 
-def components(
-    metric: Metric, seed: int, dimensions: int, landmarks: int = LANDMARKS
-) -> Components:
+def components(metric: Metric, seed: int, dimensions: int) -> Components:
     """Many items need no array of all pairs: they are placed by their ties to landmarks."""
     n = metric.n_items
     if isinstance(metric, CorrelationMetric):
@@ -55,14 +53,19 @@ def components(
         return _leading(
             lambda basis: _product(units, _product(units.T, basis)), n, seed, dimensions
         )
-    if n <= landmarks:
+    if n <= _LANDMARKS:
         return components_of(metric.correlations(), seed, dimensions)
-    some = evenly_spread(n, landmarks)
+    return by_landmarks(metric, seed, dimensions, _LANDMARKS)
+
+
+def by_landmarks(metric: Metric, seed: int, dimensions: int, count: int) -> Components:
+    """Nyström's approximation, from the correlations with that many of the items."""
+    some = evenly_spread(metric.n_items, count)
     among = components_of(metric.correlations_between(some, some), seed, dimensions)
     extension = among.vectors / among.values
     parts = in_threads(
         lambda span: metric.correlations_between(np.arange(*span), some) @ extension,
-        spans(n, 256),
+        spans(metric.n_items, 256),
     )
     return Components(np.concatenate(parts), among.values)
 

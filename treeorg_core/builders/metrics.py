@@ -17,7 +17,8 @@ from ..kernels.z_scores import z_scores
 _EXACT_WORK = (
     1e9  # Pairs times coordinates. Up to here rounding to bytes saves nothing to speak of.
 )
-_CENTRE_SAMPLE = 256
+CENTRE_SAMPLE = 256
+"""So many items stand for the centre of many. They are the cheapest landmarks."""
 _LEAST_SQUARE = 1e-30
 
 Between = Callable[[Indices | slice, Indices | slice], Floats]
@@ -66,7 +67,10 @@ class L1Metric:
         return _as_cosines(distances, to_centre, to_centre)
 
     def correlations_between(self, these: Indices, those: Indices) -> Floats:
-        distances = byte_distances(self._bytes, these, those)
+        if np.array_equal(those, evenly_spread(self.n_items, CENTRE_SAMPLE)):
+            distances = self._to_sample[these]
+        else:
+            distances = byte_distances(self._bytes, these, those)
         return _as_cosines(distances, self._to_centre[these], self._to_centre[those])
 
     @cached_property
@@ -74,13 +78,16 @@ class L1Metric:
         return as_bytes(self.coordinates)
 
     @cached_property
-    def _to_centre(self) -> Floats:
-        rows, some = self._bytes, evenly_spread(self.n_items, _CENTRE_SAMPLE)
-        parts = in_threads(
-            lambda span: byte_distances(rows, np.arange(*span), some).mean(axis=1),
-            spans(self.n_items, 256),
+    def _to_sample(self) -> Floats:
+        rows, some = self._bytes, evenly_spread(self.n_items, CENTRE_SAMPLE)
+        pieces = spans(self.n_items, 256)
+        return np.concatenate(
+            in_threads(lambda span: byte_distances(rows, np.arange(*span), some), pieces)
         )
-        means: Floats = np.concatenate(parts)
+
+    @cached_property
+    def _to_centre(self) -> Floats:
+        means: Floats = self._to_sample.mean(axis=1)
         means -= means.mean() / 2
         return means
 

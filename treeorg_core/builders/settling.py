@@ -24,6 +24,7 @@ _STARTING_CUTS = (2, 3, 4, 5, 6, 8)
 _TRIAL_ITEMS = 1000
 _MODULE_ITEMS = 20
 _MOST_MODULES = 100
+_LINKED = _MOST_MODULES * _MODULE_ITEMS
 _MOST_LINKED = 5000
 _PART_ITEMS = 500
 _ROUNDS = 3
@@ -52,7 +53,7 @@ def settled_tree(points: Floats) -> PartitionTree:
     return _with_branches(points, _in_linkable_parts(points, crown))
 
 
-def module_tree(points: Floats, coarse: Floats, linked: int) -> PartitionTree:
+def module_tree(points: Floats, coarse: Floats, linked: int = _LINKED) -> PartitionTree:
     """A tree on the rows. Small modules are settled, with Ward linkage within them and above.
 
     Above the modules, the same items are taken at their `coarse` coordinates.
@@ -64,7 +65,7 @@ def module_tree(points: Floats, coarse: Floats, linked: int) -> PartitionTree:
     return _with_branches(points, _in_linkable_parts(points, crown))
 
 
-def _ward_parts(points: Floats, count: int, linked: int) -> Indices:
+def _ward_parts(points: Floats, count: int, linked: int = _LINKED) -> Indices:
     """A cut of Ward's tree on at most `linked` of the items, which the others join."""
     trial = points[evenly_spread(len(points), linked)]
     labels = ward_cut(trial, np.zeros(len(trial), np.int64), count)
@@ -80,7 +81,7 @@ def _in_linkable_parts(points: Floats, crown: _Crown) -> _Crown:
     labels = (np.cumsum(counts) - counts)[crown.labels]
     for folder in np.flatnonzero(counts > 1):
         own = crown.labels == folder
-        labels[own] += _ward_parts(points[own], counts[folder], _MOST_MODULES * _MODULE_ITEMS)
+        labels[own] += _ward_parts(points[own], counts[folder])
     parts = _Crown(np.repeat(np.arange(len(counts)), counts), crown.merges, crown.explained)
     merges = _all_merges(folder_means(points, labels), np.bincount(labels), parts)
     return _Crown(labels, merges, crown.explained)

@@ -106,6 +106,8 @@ def taken(values: Values, rows: Positions = ALL, columns: Positions = ALL) -> Va
 
 def dense(values: Values, rows: Positions = ALL, columns: Positions = ALL) -> Floats:
     """Some rows and columns as an array. It is a new one, unless both are slices of an array."""
+    if not isinstance(rows, slice) and is_all(columns, values.shape[1]):
+        columns = ALL
     if not isinstance(columns, slice) and 4 * len(columns) > values.shape[1]:
         return dense(values, rows).take(columns, axis=1)
     if not isinstance(values, Sparse):

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..builders.builders import Built, ModuleBuilder, TreeBuilder
+from ..builders.builders import Built, ModuleBuilder, SketchBuilder, TreeBuilder
 from ..builders.directions import DIMENSIONS, components
 from ..builders.graph import compares_all_pairs
 from ..builders.metrics import Between, BlendedMetric, CorrelationMetric, L1Metric, Metric
@@ -47,8 +47,8 @@ class Method:
         if not isinstance(self.build_features, ModuleBuilder):
             return self
         if n_samples < SKETCHED_FROM:
-            return replace(self, build_features=self.build_features.for_drafts())
-        sketch = self.build_features.for_sketches()
+            return replace(self, build_features=replace(self.build_features, dimensions=DIMENSIONS))
+        sketch = SketchBuilder(seed=self.build_features.seed)
         return replace(self, build_features=sketch, build_samples=sketch, blend_samples=False)
 
     def plain_correlations(self, z: Floats) -> Between | None:
