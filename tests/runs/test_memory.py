@@ -12,6 +12,7 @@ from treeorg_core.runs.memory import working_bytes
     ("preset", "shape"),
     [
         ("robust", (1000, 1000)),
+        ("robust", (200, 3000)),
         ("robust", (50, 10_000)),
         ("paper", (1000, 1000)),
         ("paper", (100, 2500)),
@@ -29,4 +30,4 @@ def test_the_estimate_is_near_what_a_run_allocates(preset, shape):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert 0.5 < working_bytes(settings, *shape) / peak < 3
+    assert 0.8 < working_bytes(settings, *shape) / peak < 3

@@ -5,6 +5,8 @@ import shutil
 
 import pytest
 
+import treeorg_core as tc
+from treeorg_core.analysis.stability import Stability
 from treeorg_core.workspace.queue.local import WorkerPool
 from treeorg_core.workspace.store import Workspace
 
@@ -46,3 +48,10 @@ def test_an_old_export_opens(release, idle):
 def test_an_old_out_folder_takes_new_samples(release, tmp_path):
     expected = json.loads((release / "expected.json").read_text())["placed"]
     assert placed_by(release / "out", tmp_path) == expected
+
+
+def test_stability_says_whether_its_repeats_were_shortened():
+    run = tc.load_run(ROOT / "tests/fixtures/0.2.0/out")
+    stability = Stability.load(run, ROOT / "tests/fixtures/0.2.0-shortened-stability")
+    assert stability.shortened
+    assert stability.sample_folders(6).round(2).tolist() == [0.96, 0.93, 0.57, 0.62, 0.74, 0.79]

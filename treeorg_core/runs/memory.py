@@ -11,25 +11,26 @@ from ..cohorts.cohort import Cohort
 from ..cohorts.selection import kept_samples
 from ..errors import InputError
 from ..limits import Limits, positive_number
-from ..organization.settings import MAX_DENSE_ITEMS, Settings
+from ..organization.settings import Settings
 from .plan import Plan
 
 _CGROUPS = Path("/sys/fs/cgroup")
 _BYTES_PER_CELL_READ = 12
 _INTERPRETER_BYTES = 300 * 2**20
 _BYTES_PER_CELL = 18
-_BYTES_PER_ITEM = 3000
-_BYTES_PER_PAIR = {"paper": 9, "robust": 4}
-# Beyond this many items the robust preset no longer holds every pair's distance.
-_MOST_PAIRED = {"paper": MAX_DENSE_ITEMS, "robust": 5000}
+_BYTES_PER_ITEM = 7000
 
 
 def working_bytes(settings: Settings, genes: int, samples: int) -> int:
     """About the most that organizing allocates at once."""
     genes = min(genes, settings.genes)
     items = max(genes, samples)
-    pairs = min(items, _MOST_PAIRED[settings.preset]) ** 2 * _BYTES_PER_PAIR[settings.preset]
-    return _BYTES_PER_CELL * genes * samples + _BYTES_PER_ITEM * items + pairs
+    if settings.preset == "paper":
+        for_pairs = 9 * items**2
+    else:
+        # Beyond these numbers, landmarks take the place of all pairs.
+        for_pairs = 4 * min(genes, 2000) ** 2 + (10 * samples**2 if samples <= 5000 else 0)
+    return _BYTES_PER_CELL * genes * samples + _BYTES_PER_ITEM * items + for_pairs
 
 
 def check_plan_memory(plan: Plan, cohort: Cohort) -> None:
