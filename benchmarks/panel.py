@@ -82,7 +82,8 @@ def centred(values: pd.DataFrame) -> np.ndarray:
 
 def paired(differences: pd.Series) -> str:
     """The mean of the cohorts' differences, and its standard error."""
-    return f"{differences.mean():+.3f} ± {differences.sem():.3f}".replace("-", "−")
+    error = f" ± {differences.sem():.3f}" if len(differences) > 1 else ""
+    return f"{differences.mean():+.3f}{error}".replace("-", "−")
 
 
 def print_table(rows: dict[str, dict[str, object]], corner: str = "") -> None:
