@@ -1,7 +1,9 @@
 """A job's progress with its Cancel button, or the reason that it gave no result."""
 
 import secrets
+import time
 from contextlib import suppress
+from threading import Semaphore
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -14,8 +16,11 @@ from treeorg_core.workspace.store import Workspace
 from .address import link, wake
 from .widgets import card, hint, pressed, problem
 
-# In milliseconds. The end of a short job is noticed sooner, and a long one costs few requests.
-_FIRST_PAUSE, _LONGEST_PAUSE, _GROWTH = 60, 250, 10
+# A poll is held at the server, so that a job's end is told at once. Only a few are, since each
+# takes one of the server's threads. The others are answered at once, and wait in the browser.
+_HELD_POLLS = Semaphore(2)
+_POLL_SECONDS, _LOOKS = 0.25, 15
+_SHORTEST_PAUSE_MS = 10
 
 
 def waiting(title: str, job: JobStatus) -> Component:
@@ -32,7 +37,7 @@ def live_progress(job: JobStatus) -> Component:
     """Follows a job, and wakes the workbench when it ends."""
     # The same job may be shown in several places.
     place = {"job": job.id, "at": secrets.token_hex(4)}
-    poll = dcc.Interval(place | {"part": "poll"}, _FIRST_PAUSE, max_intervals=1)
+    poll = dcc.Interval(place | {"part": "poll"}, _SHORTEST_PAUSE_MS, max_intervals=1)
     bar = html.Div(_progress(job), id=place | {"part": "bar"}, className="progress", role="status")
     return html.Div([bar, poll], className="progress")
 
@@ -63,6 +68,20 @@ def unfinished_run(run: RunRecord) -> Component:
     return html.Div(notice, className="waiting")
 
 
+def _awaited(workspace: Workspace, job_id: str) -> tuple[JobStatus, float]:
+    """The job at its end or after a while, and the milliseconds until the next poll."""
+    if not _HELD_POLLS.acquire(blocking=False):
+        return workspace.job(job_id), 1000 * _POLL_SECONDS
+    try:
+        for _ in range(_LOOKS):
+            if (job := workspace.job(job_id)).finished:
+                break
+            time.sleep(_POLL_SECONDS / _LOOKS)
+        return job, _SHORTEST_PAUSE_MS
+    finally:
+        _HELD_POLLS.release()
+
+
 def register(app: Dash, workspace: Workspace) -> None:
     place = {"job": MATCH, "at": MATCH}
 
@@ -76,13 +95,10 @@ def register(app: Dash, workspace: Workspace) -> None:
     def poll(polls: int) -> tuple[Any, ...]:
         # A reading is removed when a newer one replaces it.
         with suppress(NotFound):
-            if not (job := workspace.job(ctx.triggered_id["job"])).finished:
+            job, pause = _awaited(workspace, ctx.triggered_id["job"])
+            if not job.finished:
                 # Only this answer allows the next poll, so a slow server is never flooded.
-                return (
-                    _progress(job),
-                    polls + 1,
-                    min(_FIRST_PAUSE + _GROWTH * polls, _LONGEST_PAUSE),
-                )
+                return _progress(job), polls + 1, pause
         wake()
         return no_update, no_update, no_update
 
