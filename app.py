@@ -12,15 +12,15 @@ from treeorg_core.workspace.store import Workspace
 
 if __package__ and not TYPE_CHECKING:
     from .components import shell
-    from .components.http import scripts, server
+    from .components.http import lean_dash, server
 else:
     from components import shell
-    from components.http import scripts, server
+    from components.http import lean_dash, server
 
 
 def create_app(workspace: Workspace, prefix: str = "/") -> Dash:
     """The dashboard over a workspace. Its jobs wait until workers run on the same data folder."""
-    app = scripts.LeanDash(
+    app = lean_dash.LeanDash(
         __name__,
         title="treeorg",
         update_title="",

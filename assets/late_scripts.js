@@ -1,4 +1,4 @@
-// The large scripts that the first screen does without. See components/http/scripts.py.
+// The large scripts that the first screen does without. See components/http/lean_dash.py.
 (() => {
   const load = (name) =>
     new Promise((onload, reject) => {

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..garbage import loading_for_good
+from ..workspace.numpy_tools import defer_numpy_tools
 from .access import Access
 from .terminal import add_service_arguments, become_service, require_cluster
 
@@ -61,6 +62,7 @@ def run(args: Namespace) -> None:
         # The worker starts first, and loads its libraries while the server loads its own.
         with _running_jobs(args):
             with loading_for_good():
+                defer_numpy_tools()
                 from ..workspace.store import Workspace
 
             workspace = Workspace(args.data_dir, publishers)

@@ -26,6 +26,7 @@ from ..disk import Json
 from ..jobs import Attempt, Job, failure, seal
 from ..kinds import kind_of
 from ..layout import DataFolder
+from ..numpy_tools import defer_numpy_tools
 from . import logs
 
 log = logging.getLogger("treeorg")
@@ -50,6 +51,7 @@ class Executor:
         Thread(target=self._listen, daemon=True).start()
         # Before the warm-up, since two threads importing the same packages can trip each other.
         with loading_for_good():
+            defer_numpy_tools()
             import_module("..tasks.reading", __package__)
             from ...kernels.compiled import cache_has_grown
         if self._jobs.empty() and not spare:

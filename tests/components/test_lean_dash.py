@@ -4,10 +4,11 @@ from pathlib import Path
 
 import plotly.graph_objects as go
 import pytest
+from dash import _utils
 from plotly.offline import get_plotlyjs_version
 
 from app import create_app
-from components.http.scripts import LeanDash
+from components.http.lean_dash import LeanDash, _running_module
 from treeorg_core.workspace.store import Workspace
 
 ROOT = Path(__file__).parents[2]
@@ -60,3 +61,9 @@ def test_a_browser_keeps_an_asset_only_until_it_changes(tmp_path):
     shutil.copystat(asset, tmp_path / "newer")
     (tmp_path / "newer").replace(asset)
     assert address() != first
+
+
+def test_the_running_module_is_the_one_that_dash_would_find():
+    names = {"__name__": "own", "ours": _running_module, "theirs": _utils.get_caller_name}
+    exec("found = ours(), theirs()", names)
+    assert names["found"] == ("own", "own")

@@ -1,11 +1,12 @@
-"""Which scripts a browser loads with the page, which later, and for how long it keeps them."""
+"""Dash, made to start sooner: which scripts a browser loads when, and how long it keeps them."""
 
 import re
+import traceback
 import zlib
 from pathlib import Path
 from typing import Any
 
-from dash import Dash
+from dash import Dash, dash
 from flask import Response, request
 
 _UNUSED = re.compile(r'<script src="[^"]*/dash/dash_table/[^"]*"></script>')
@@ -20,6 +21,7 @@ _KEPT = "private, max-age=31536000, immutable"
 
 class LeanDash(Dash):
     def __init__(self, *arguments: Any, **settings: Any) -> None:
+        vars(dash).update(get_caller_name=_running_module)
         super().__init__(*arguments, **settings)
         self.server.after_request(_keep_assets)
 
@@ -34,6 +36,13 @@ class LeanDash(Dash):
         """By content, since some installers give every version of a file the same time."""
         content = Path(self.config.assets_folder, asset[1]).read_bytes()
         return f"{asset[1]}?crc={zlib.crc32(content):08x}"
+
+
+def _running_module() -> str:
+    """As Dash finds it, but without `inspect.stack`, which looks up every loaded module's file."""
+    frames = (frame for frame, _ in traceback.walk_stack(None))
+    names = (f.f_locals.get("__name__") for f in frames if f.f_code.co_name == "<module>")
+    return next(names, None) or "__main__"
 
 
 def _keep_assets(response: Response) -> Response:
