@@ -50,7 +50,11 @@ def fastest_peer(axis: np.ndarray) -> np.ndarray:
 
 
 def organize() -> None:
-    """In turns, so that a busy moment slows all alike."""
+    """In turns, so that a busy moment slows all alike.
+
+    Each runs twice in a row, since memory that has lain free for seconds is slow to get again
+    on a virtual machine, and whoever followed SciPy would pay for that alone.
+    """
     values = zeisel()[0]
     axes = [np.ascontiguousarray(axis, np.float64) for axis in (values, values.T)]
     works = {
@@ -62,11 +66,10 @@ def organize() -> None:
     times = {name: [] for name in works}
     for _ in range(7):
         for name, work in works.items():
-            if sum(used for _, used in times[name]) > 10:
-                continue
-            time.sleep(0.3)  # BLAS's threads spin for a while after their work.
-            start = time.process_time()
-            times[name].append((seconds(work, 1), time.process_time() - start))
+            for _ in range(2 if sum(used for _, used in times[name]) < 15 else 0):
+                time.sleep(0.3)  # BLAS's threads spin for a while after their work.
+                start = time.process_time()
+                times[name].append((seconds(work, 1), time.process_time() - start))
     best = {name: np.min(each, axis=0) for name, each in times.items()}
     peer = next(iter(best.values()))[0]
     print_table(

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -104,25 +105,29 @@ def test_a_finished_result_is_kept_until_a_virus_scanner_lets_go(workspace, scan
 
 
 def test_a_cohort_deleted_in_mid_run_goes_once_its_matrix_is_unmapped(workspace, monkeypatch):
-    processes, remove = [psutil.Process(), until(executors)[-1]], disk.remove
+    remove = disk.remove
 
-    def is_mapped(path):
-        maps = (one.path for process in processes for one in process.memory_maps())
-        return any(name.startswith(str(path)) for name in maps)
+    def mapping(path):
+        # Looked up each time, since a worker that has compiled is replaced.
+        for process in [psutil.Process(), *executors()]:
+            with suppress(psutil.Error):
+                if any(one.path.startswith(str(path)) for one in process.memory_maps()):
+                    yield process
 
     cohort_id = workspace.add_example()
     folder, run_id = workspace.data.cohort(cohort_id), workspace.start_run(cohort_id, ENDLESS)
-    until(lambda: workspace.job(run_id).fraction > 0 and is_mapped(folder))
+    until(lambda: workspace.job(run_id).fraction > 0)
+    (worker,) = until(lambda: set(mapping(folder)) - {psutil.Process()})
 
     def remove_unless_mapped(path):
-        if not (path.is_relative_to(folder) and is_mapped(path)):
+        if not (path.is_relative_to(folder) and any(mapping(path))):
             remove(path)
 
     monkeypatch.setattr(disk, "remove", remove_unless_mapped)
-    processes[-1].suspend()
+    worker.suspend()
     workspace.delete_cohort(cohort_id)
     left = list(folder.rglob("values.npy"))
-    processes[-1].resume()
+    worker.resume()
     assert left
     until(lambda: not folder.exists())
 
