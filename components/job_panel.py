@@ -20,6 +20,8 @@ from .widgets import card, hint, pressed, problem
 # takes one of the server's threads. The others are answered at once, and wait in the browser.
 _HELD_POLLS = Semaphore(2)
 _POLL_SECONDS, _LOOKS = 0.25, 15
+# A long job is asked after less often, since asking takes the processors from it.
+_QUICK_POLLS, _SLOW_POLL_SECONDS = 20, 1.0
 _SHORTEST_PAUSE_MS = 10
 
 
@@ -47,11 +49,14 @@ def cancel_button(job: JobStatus) -> Component:
     return button
 
 
-def _progress(job: JobStatus) -> list[Component]:
+def _progress(job: JobStatus, polls: int = 0) -> list[Component]:
     stage = job.stage
     if job.state == "queued":
         stage = f"Waiting: number {job.place} in the queue" if job.place else "Waiting for a worker"
-    return [dmc.Progress(value=max(3, 100 * job.fraction), animated=True), html.P(stage)]
+    # The stripes move with each answer. Gliding ones would take a fifth of a processor to paint.
+    moved = {"section": {"backgroundPositionX": 5 * polls}}
+    bar = dmc.Progress(value=max(3, 100 * job.fraction), striped=True, styles=moved)
+    return [bar, html.P(stage)]
 
 
 def unfinished_run(run: RunRecord) -> Component:
@@ -68,15 +73,16 @@ def unfinished_run(run: RunRecord) -> Component:
     return html.Div(notice, className="waiting")
 
 
-def _awaited(workspace: Workspace, job_id: str) -> tuple[JobStatus, float]:
+def _awaited(workspace: Workspace, job_id: str, polls: int) -> tuple[JobStatus, float]:
     """The job at its end or after a while, and the milliseconds until the next poll."""
+    seconds = _POLL_SECONDS if polls <= _QUICK_POLLS else _SLOW_POLL_SECONDS
     if not _HELD_POLLS.acquire(blocking=False):
-        return workspace.job(job_id), 1000 * _POLL_SECONDS
+        return workspace.job(job_id), 1000 * seconds
     try:
         for _ in range(_LOOKS):
             if (job := workspace.job(job_id)).finished:
                 break
-            time.sleep(_POLL_SECONDS / _LOOKS)
+            time.sleep(seconds / _LOOKS)
         return job, _SHORTEST_PAUSE_MS
     finally:
         _HELD_POLLS.release()
@@ -95,10 +101,10 @@ def register(app: Dash, workspace: Workspace) -> None:
     def poll(polls: int) -> tuple[Any, ...]:
         # A reading is removed when a newer one replaces it.
         with suppress(NotFound):
-            job, pause = _awaited(workspace, ctx.triggered_id["job"])
+            job, pause = _awaited(workspace, ctx.triggered_id["job"], polls)
             if not job.finished:
                 # Only this answer allows the next poll, so a slow server is never flooded.
-                return _progress(job), polls + 1, pause
+                return _progress(job, polls), polls + 1, pause
         wake()
         return no_update, no_update, no_update
 

@@ -32,6 +32,8 @@ def run(
             app.server,
             sockets=[listener],
             threads=_THREADS,
+            # In the usual 8 kB, a large upload keeps a processor busy for seconds.
+            recv_bytes=2**18,
             # A little over, so that a file near the limit gets treeorg's own message.
             max_request_body_size=Limits.from_environment().upload_bytes + 2**24,
             # Only X-Forwarded-Proto is read, and only to mark the cookie as secure.

@@ -11,8 +11,9 @@ from sklearn.metrics import adjusted_rand_score
 
 import treeorg_core as tc
 from treeorg_core.builders import settling
+from treeorg_core.builders.directions import column_components
 from treeorg_core.builders.graph import ALL_PAIRS_ITEMS, NEIGHBOURS, from_landmarks
-from treeorg_core.builders.metrics import L1Metric
+from treeorg_core.builders.metrics import CENTRE_SAMPLE, CorrelationMetric, L1Metric, evenly_spread
 from treeorg_core.kernels.byte_l1 import all_byte_distances, as_bytes
 from treeorg_core.organization.algorithm import SKETCHED_FROM, _iterate
 from treeorg_core.organization.presets import method_for
@@ -142,3 +143,20 @@ def test_folders_too_large_to_link_keep_their_borders_and_their_groups(monkeypat
     in_parts = settling.settled_tree(points)
     assert adjusted_rand_score(whole.cut(8), in_parts.cut(8)) == 1
     assert adjusted_rand_score(planted, in_parts.cut(24)) == 1
+
+
+def test_components_of_columns_are_those_of_numpys_correlations():
+    rng = np.random.default_rng(0)
+    z = rng.normal(size=(90, 3)) @ rng.normal(size=(3, 700)) * rng.uniform(0.1, 9, 700)
+    z += rng.normal(0, 20, 700)
+    expected = np.corrcoef(z.T)
+    z[:, 0], expected[0], expected[:, 0] = 7, 0, 0
+    points = column_components(z.astype(np.float32), 0, 8).principal()
+    np.testing.assert_allclose(points @ points.T, expected, atol=1e-3)
+
+
+@pytest.mark.parametrize("those", [np.array([5, 299]), evenly_spread(300, CENTRE_SAMPLE)])
+def test_some_correlations_are_numpys(those):
+    rows, these = np.random.default_rng(0).normal(3, 2, (300, 40)), np.array([7, 5, 120])
+    found = CorrelationMetric(rows).correlations_between(these, those)
+    np.testing.assert_allclose(found, np.corrcoef(rows)[np.ix_(these, those)], atol=1e-12)

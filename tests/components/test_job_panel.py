@@ -13,14 +13,15 @@ def workspace_whose_job_is(*states):
 
 
 def test_a_held_poll_is_answered_when_its_job_ends():
-    job, _ = job_panel._awaited(workspace_whose_job_is("queued", "running", "done"), "job")
+    job, _ = job_panel._awaited(workspace_whose_job_is("queued", "running", "done"), "job", 1)
     assert job.state == "done"
 
 
-def test_a_poll_beyond_the_held_ones_waits_in_the_browser(monkeypatch):
+@pytest.mark.parametrize(("polls", "expected"), [(1, 250), (100, 1000)])
+def test_a_poll_beyond_the_held_ones_waits_in_the_browser(monkeypatch, polls, expected):
     monkeypatch.setattr(job_panel, "_HELD_POLLS", Semaphore(0))
-    job, pause = job_panel._awaited(workspace_whose_job_is("running", "done"), "job")
-    assert (job.state, pause) == ("running", 250)
+    job, pause = job_panel._awaited(workspace_whose_job_is("running", "done"), "job", polls)
+    assert (job.state, pause) == ("running", expected)
 
 
 def test_a_poll_of_a_removed_job_gives_up_its_place(monkeypatch):
@@ -29,5 +30,5 @@ def test_a_poll_of_a_removed_job_gives_up_its_place(monkeypatch):
 
     monkeypatch.setattr(job_panel, "_HELD_POLLS", Semaphore(1))
     with pytest.raises(NotFound):
-        job_panel._awaited(SimpleNamespace(job=removed), "job")
+        job_panel._awaited(SimpleNamespace(job=removed), "job", 1)
     assert job_panel._HELD_POLLS.acquire(blocking=False)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..kernels.arrays import Floats
 from ..kernels.threads import in_threads, spans
+from ..kernels.z_scores import means_and_scales
 from .metrics import CorrelationMetric, Metric, evenly_spread
 
 _LANDMARKS = 2000
@@ -56,6 +57,18 @@ def components(metric: Metric, seed: int, dimensions: int) -> Components:
     if n <= _LANDMARKS:
         return components_of(metric.correlations(), seed, dimensions)
     return by_landmarks(metric, seed, dimensions, _LANDMARKS)
+
+
+def column_components(z: Floats, seed: int, dimensions: int) -> Components:
+    """Those of the correlations between the columns, for a matrix that is too large to copy."""
+    scales = (means_and_scales(z.T)[1, :, None] / len(z) ** 0.5).astype(z.dtype)
+
+    def multiply(basis: Floats) -> Floats:
+        # Centring the columns' sums is the same as summing centred columns.
+        sums = _product(z, scales * basis)
+        return np.asarray(scales * _product(z.T, sums - sums.mean(axis=0)))
+
+    return _leading(multiply, z.shape[1], seed, dimensions)
 
 
 def by_landmarks(metric: Metric, seed: int, dimensions: int, count: int) -> Components:

@@ -121,15 +121,24 @@ class CorrelationMetric:
         return products
 
     def correlations_between(self, these: Indices, those: Indices) -> Floats:
-        return self.units[these] @ self.units[those].T
+        is_sample = np.array_equal(those, evenly_spread(self.n_items, CENTRE_SAMPLE))
+        others = self._units_of_sample if is_sample else _units(self.rows[those])
+        return _units(self.rows[these]) @ others.T
 
     @cached_property
     def units(self) -> Floats:
         """Rows whose products are the correlations."""
-        units = np.empty(self.rows.shape, self.rows.dtype)
-        length = self.rows.shape[1] ** 0.5
-        by_rows(lambda r: np.divide(z_scores(self.rows[r]), length, out=units[r]), units.shape)
-        return units
+        return _units(self.rows)
+
+    @cached_property
+    def _units_of_sample(self) -> Floats:
+        return _units(self.rows[evenly_spread(self.n_items, CENTRE_SAMPLE)])
+
+
+def _units(rows: Floats) -> Floats:
+    units, length = np.empty(rows.shape, rows.dtype), rows.shape[1] ** 0.5
+    by_rows(lambda some: np.divide(z_scores(rows[some]), length, out=units[some]), units.shape)
+    return units
 
 
 @dataclass(frozen=True, eq=False)

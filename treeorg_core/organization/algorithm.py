@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ..builders.builders import Built, ModuleBuilder, SketchBuilder, TreeBuilder
-from ..builders.directions import DIMENSIONS, components
+from ..builders.directions import DIMENSIONS, column_components
 from ..builders.graph import compares_all_pairs
 from ..builders.metrics import Between, BlendedMetric, CorrelationMetric, L1Metric, Metric
 from ..kernels.arrays import Floats
@@ -58,7 +58,7 @@ class Method:
         if compares_all_pairs(z.shape[1]):
             pairs = CorrelationMetric(z.T).correlations()
             return lambda these, those: pairs[these][:, those]
-        points = components(CorrelationMetric(z.T), 0, DIMENSIONS).principal()
+        points = column_components(z, 0, DIMENSIONS).principal()
         return lambda these, those: points[these] @ points[those].T
 
     def sample_tree(

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..kernels.arrays import Floats, Indices
 from ..kernels.compiled import kernel
-from ..kernels.threads import by_rows, in_threads, spans
-from ..kernels.z_scores import z_scores
+from ..kernels.threads import in_threads, spans
+from ..kernels.z_scores import means_and_scales
 from .monotone import nearest_rising
 from .partition import PartitionTree
 
@@ -30,13 +30,12 @@ def with_variance_heights(
 def split_shares(tree: PartitionTree, items: Floats, standardise: bool = False) -> Floats:
     """Each split's share of the sum of squares between the rows, as z-scores if asked."""
     n, merges = tree.n_leaves, tree.to_linkage()[:, :2].astype(np.int64)
-    if standardise:
-        scores = np.empty(items.shape, items.dtype)
-        by_rows(lambda some: np.copyto(scores[some], z_scores(items[some])), items.shape)
-        items = scores
+    means, scales = means_and_scales(items)[:, :, None] if standardise else (0, 1)
 
     def gains_in(span: tuple[int, int]) -> Floats:
         block, costs = np.array(items[:, slice(*span)], order="C"), np.empty(n - 1)
+        if standardise:
+            block[:] = (block - means) * scales
         _merge_costs(block, merges, np.arange(2 * n - 1), np.ones(n), costs)
         return costs
 

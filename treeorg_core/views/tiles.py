@@ -1,5 +1,6 @@
 """Block means of the reordered matrix, so that any part of it costs about the same to draw."""
 
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -124,15 +125,18 @@ def _save_means(cells: Cells, folder: Path) -> None:
     if not sizes:
         return
     edges = {size: Blocks(0, n_samples, size).edges for size in sizes}
-    means = {size: np.empty((n_features, len(edges[size]) - 1), np.float32) for size in sizes}
-    for first in range(0, n_features, _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        sums = cells.part(rows, slice(None))
+    with ExitStack() as stack:
+        files = {}
         for size in sizes:
-            sums = _run_sums(sums.T, _STEP).T
-            means[size][rows] = sums / np.diff(edges[size])
-    for size in sizes:
-        np.save(folder / f"{_FILES[cells.centred]}-{size}.npy", means[size])
+            path, shape = f"{_FILES[cells.centred]}-{size}.npy", (n_features, len(edges[size]) - 1)
+            files[size] = stack.enter_context((folder / path).open("wb"))
+            header = {"descr": np.dtype(np.float32).str, "fortran_order": False, "shape": shape}
+            np.lib.format.write_array_header_1_0(files[size], header)
+        for first in range(0, n_features, _ROWS_AT_ONCE):
+            sums = cells.part(slice(first, first + _ROWS_AT_ONCE), slice(None))
+            for size in sizes:
+                sums = _run_sums(sums.T, _STEP).T
+                files[size].write((sums / np.diff(edges[size])).astype(np.float32, "C").data)
 
 
 def round_limit(values: Matrix) -> float:
