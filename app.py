@@ -48,7 +48,9 @@ def serve(
 ) -> None:
     """Serve the dashboard until interrupted."""
     app, view = create_app(workspace, access.prefix), {"cohort": cohort_id} if cohort_id else {}
-    server.run(app, access, host=host, port=port, open_browser=open_browser, view=view)
+    server.run(
+        app, access, workspace.data, host=host, port=port, open_browser=open_browser, view=view
+    )
 
 
 def main() -> int:

@@ -21,7 +21,7 @@ from .widgets import card, hint, pressed, problem
 _HELD_POLLS = Semaphore(2)
 _POLL_SECONDS, _LOOKS = 0.25, 15
 # A long job is asked after less often, since asking takes the processors from it.
-_QUICK_POLLS, _SLOW_POLL_SECONDS = 20, 1.0
+_QUICK_POLLS, _SLOW_POLL_SECONDS = 20, 0.5
 _SHORTEST_PAUSE_MS = 10
 
 

@@ -13,15 +13,24 @@ from waitress.server import BaseWSGIServer, create_server
 from treeorg_core.commands.access import Access
 from treeorg_core.errors import InputError
 from treeorg_core.limits import Limits
+from treeorg_core.workspace.layout import DataFolder
+from treeorg_core.workspace.uploads import Spool
 
-from . import guards, refused_bodies, upkeep
+from . import bodies, guards, upkeep
 
 _THREADS = 8
 _EVERY_ADDRESS = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def run(
-    app: Dash, access: Access, *, host: str, port: int, open_browser: bool, view: dict[str, str]
+    app: Dash,
+    access: Access,
+    data: DataFolder,
+    *,
+    host: str,
+    port: int,
+    open_browser: bool,
+    view: dict[str, str],
 ) -> None:
     """Serve until interrupted. `view` is the query of the address to open."""
     access = access.secured_for(host)
@@ -42,7 +51,9 @@ def run(
         )
         port = listener.getsockname()[1]
         assert isinstance(server, BaseWSGIServer)
-        server.channel_class = refused_bodies.channel_class(partial(guard.admit_body, port))
+        server.channel_class = bodies.channel_class(
+            partial(guard.admit_body, port), partial(Spool, data)
+        )
         page = _page(host, port, access.prefix)
         signed = view | ({"token": access.token} if access.token else {})
         shown = signed if access.token_is_generated else view

@@ -17,7 +17,7 @@ def test_a_held_poll_is_answered_when_its_job_ends():
     assert job.state == "done"
 
 
-@pytest.mark.parametrize(("polls", "expected"), [(1, 250), (100, 1000)])
+@pytest.mark.parametrize(("polls", "expected"), [(1, 250), (100, 500)])
 def test_a_poll_beyond_the_held_ones_waits_in_the_browser(monkeypatch, polls, expected):
     monkeypatch.setattr(job_panel, "_HELD_POLLS", Semaphore(0))
     job, pause = job_panel._awaited(workspace_whose_job_is("running", "done"), "job", polls)

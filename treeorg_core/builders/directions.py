@@ -66,7 +66,8 @@ def column_components(z: Floats, seed: int, dimensions: int) -> Components:
     def multiply(basis: Floats) -> Floats:
         # Centring the columns' sums is the same as summing centred columns.
         sums = _product(z, scales * basis)
-        return np.asarray(scales * _product(z.T, sums - sums.mean(axis=0)))
+        centred = sums - sums.mean(axis=0, dtype=np.float64)
+        return np.asarray(scales * _product(z.T, centred.astype(z.dtype)))
 
     return _leading(multiply, z.shape[1], seed, dimensions)
 

@@ -7,7 +7,7 @@ leaves it to the `Cells` to line up what belongs to rows or columns, and to add 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ from ..kernels.arrays import Floats, Indices
 from ..kernels.threads import in_threads, spans
 from .blocks import BLOCK_CELLS, parts
 from .sparse import ALL, Background, Sparse, Values, dense, is_all, taken
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Array = NDArray[Any]
 Result = TypeVar("Result")
@@ -200,14 +203,24 @@ def _sparse_walk(
     sizes = np.bincount(groups, minlength=under.levels.shape[1] if under else 1)
     # A block is at least as long as a row, so that sums by column take no more than their share.
     for part in _even_parts(np.diff(array.indptr)[rows] + len(sizes), max(BLOCK_CELLS, width)):
-        block = array[rows[part]]
-        data, where, starts = block.data, places.take(block.indices), block.indptr
+        data, stored_at, starts = _stored_in(array, rows[part])
+        where = stored_at.astype(np.int64) if columns is None else places.take(stored_at)
         if width < len(places):
             kept = np.flatnonzero(where >= 0)
             data, where, starts = data.take(kept), where.take(kept), np.searchsorted(kept, starts)
         rest = under.levels[rows[part]] if under else np.zeros((len(starts) - 1, len(sizes)))
         both = np.concatenate([data, rest.ravel()], dtype=data.dtype)
         yield part, SparseCells(both, groups, sizes, where, starts)
+
+
+def _stored_in(array: "csr_array", rows: Indices) -> tuple[Array, Array, Array]:
+    """The values, columns and starts of some rows. Rows that follow each other need no copy."""
+    if (np.diff(rows) != 1).any():
+        block = array[rows]
+        return block.data, block.indices, block.indptr
+    starts = array.indptr[rows[0] : rows[-1] + 2]
+    own = slice(starts[0], starts[-1])
+    return array.data[own], array.indices[own], starts - starts[0]
 
 
 def _even_parts(lengths: Array, most: int) -> Iterator[slice]:

@@ -66,7 +66,7 @@ def run(args: Namespace) -> None:
                 from ..workspace.store import Workspace
 
             workspace = Workspace(args.data_dir, publishers)
-            # waitress spools uploads to temporary files, which belong with the other private data.
+            # Temporary files, such as downloads, belong with the other private data.
             tempfile.tempdir = str(workspace.data.scratch)
             cohort_id = _add_cohort(workspace, args.matrix, args.clinical) if args.matrix else None
             with loading_for_good():

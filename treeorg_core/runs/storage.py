@@ -14,6 +14,7 @@ import pandas as pd
 from ..analysis.evidence import Evidence
 from ..cohorts.preparation import Preparation
 from ..errors import InputError
+from ..kernels.threads import in_threads
 from ..organization.insertion_result import Insertion
 from ..organization.refinement_result import SUPERVISED, LocalTree, RefinedAxis
 from ..organization.result import HeightMeaning
@@ -38,11 +39,13 @@ RUN_FILES = (
 def save_run(run: Run, folder: Path) -> None:
     """Write a run into a folder, which may hold other files. Ids are stored as text."""
     folder.mkdir(parents=True, exist_ok=True)
-    np.save(folder / "values.npy", np.ascontiguousarray(run.values.to_numpy(np.float32)))
-    if run.sample_embedding is not None:
-        np.save(folder / "sample_embedding.npy", run.sample_embedding)
-    if run.levels is not None:
-        np.save(folder / "levels.npy", run.levels)
+    arrays = {
+        "values": np.ascontiguousarray(run.values.to_numpy(np.float32)),
+        "levels": run.levels,
+        "sample_embedding": run.sample_embedding,
+    }
+    held = [(folder / f"{name}.npy", array) for name, array in arrays.items() if array is not None]
+    in_threads(lambda pair: np.save(*pair), held)
     _save_refinement(run, folder)
     record = {
         "plan": run.plan.to_json(),

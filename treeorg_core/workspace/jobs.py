@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Literal, TypeVar
 
 from ..errors import InputError
+from ..kernels.threads import together
 from . import disk
 from .disk import Json
 from .layout import DataFolder, names_in, not_found
@@ -243,8 +244,8 @@ def failure(message: str) -> Json:
 
 def seal(result: Path) -> None:
     """Mark a folder as a whole result, with what is needed to notice damage later."""
-    disk.write_record(result / OUTCOME, {"state": "done", "files": _fingerprints(result)})
-    disk.flush_tree(result)
+    files, _ = together(lambda: _fingerprints(result), lambda: disk.flush_tree(result))
+    disk.write_record(result / OUTCOME, {"state": "done", "files": files})
 
 
 def _fingerprints(folder: Path, largest: float = float("inf")) -> dict[str, dict[str, int]]:

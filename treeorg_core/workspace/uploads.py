@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from io import BufferedRandom, FileIO
 from pathlib import Path
 from typing import Protocol
 from urllib.parse import quote
@@ -22,10 +23,33 @@ class Stream(Protocol):
     def read(self, size: int, /) -> bytes: ...
 
 
+class Spool(BufferedRandom):
+    """A request's body, which can become an upload without a copy. Closing it deletes it."""
+
+    def __init__(self, data: DataFolder) -> None:
+        self._path = data.scratch / new_id()
+        super().__init__(FileIO(self._path, "x+"))
+
+    def move_to(self, target: Path) -> None:
+        # Windows renames no file that is open.
+        super().close()
+        _check_limit(target.name, self._path.stat().st_size)
+        disk.publish(self._path, target)
+
+    def close(self) -> None:
+        try:
+            super().close()
+        finally:
+            disk.remove(self._path)
+
+
 def receive(data: DataFolder, stream: Stream, name: str) -> str:
     upload_id, name = new_id(), safe_name(name)
     with data.draft() as draft:
-        copy_within_limit(stream, draft / name)
+        if isinstance(stream, Spool):
+            stream.move_to(draft / name)
+        else:
+            copy_within_limit(stream, draft / name)
         disk.flush_tree(draft)
         disk.publish(draft, data.upload(upload_id))
     return upload_id
@@ -33,7 +57,7 @@ def receive(data: DataFolder, stream: Stream, name: str) -> str:
 
 def check(data: DataFolder, name: str, size: int) -> None:
     _check_limit(safe_name(name), size)
-    # The server holds the request on the same disk while the file is copied out of it.
+    # What is read from the file is stored beside it.
     if 2 * size > shutil.disk_usage(data.root).free:
         raise DiskFull(disk.DISK_FULL)
 

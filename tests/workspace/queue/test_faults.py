@@ -174,6 +174,29 @@ def test_after_the_server_is_killed_finished_runs_are_intact_and_others_run_agai
     assert list(idle.data.scratch.iterdir()) == []
 
 
+def test_a_large_upload_is_the_very_file_that_the_request_was_written_to(idle):
+    content, spools = os.urandom(2_000_000), idle.data.scratch.iterdir
+
+    def body():
+        yield content[:-1]
+        written.extend(path.stat().st_ino for path in until(lambda: list(spools())))
+        yield content[-1:]
+
+    with Server(idle.data.root, "--workers", "1") as server:
+        written, length = [], {"Content-Length": str(len(content))}
+        sent = server.request("/api/uploads?name=m.tsv", body(), length).json["id"]
+    stored = idle.data.upload(sent) / "m.tsv"
+    assert (stored.read_bytes(), [stored.stat().st_ino]) == (content, written)
+    assert list(spools()) == []
+
+
+def test_a_large_upload_over_the_limit_leaves_nothing(idle):
+    limit = {"TREEORG_MAX_UPLOAD_BYTES": "1000000"}
+    with Server(idle.data.root, "--workers", "1", environment=limit) as server:
+        assert "m.tsv" in server.request("/api/uploads?name=m.tsv", bytes(2_000_000)).json["error"]
+        until(lambda: stored_paths(idle) == [])
+
+
 def test_a_broken_off_upload_leaves_nothing_and_the_log_holds_no_patient_data(idle):
     with Server(idle.data.root, "--workers", "1", "--token", "open-sesame") as server:
         key = {"Authorization": "Bearer open-sesame"}
@@ -181,8 +204,9 @@ def test_a_broken_off_upload_leaves_nothing_and_the_log_holds_no_patient_data(id
             head = "POST /api/uploads?name=PATIENT.tsv HTTP/1.1\r\nHost: localhost\r\n"
             head += "Authorization: Bearer open-sesame\r\nContent-Length: 9000000\r\n\r\n"
             connection.sendall(head.encode() + b"x" * 2_000_000)
+            until(lambda: stored_paths(idle))
+        until(lambda: stored_paths(idle) == [])
         assert server.request("/health", headers=key).status == 200
-        assert stored_paths(idle) == []
 
         twice = MATRIX.replace("PATIENT-s1\t", "PATIENT-s0\t")
         sent = server.request("/api/uploads?name=PATIENT.tsv", twice, key).json["id"]

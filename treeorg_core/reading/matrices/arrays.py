@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...cohorts.sparse import Sparse, Values, check_parts
+from ...kernels.threads import in_threads
 from ..files.intake import Intake
 from .matrix import ROUNDING_NOTE, value_type
 
@@ -19,7 +20,9 @@ def check_size(shape: list[int], stored: int, name: str, intake: Intake) -> None
 
 def load_array(stem: Path, about: dict[str, Any], intake: Intake) -> Values:
     """What a converter wrote beside `stem`. Raises ValueError if the parts do not fit together."""
-    parts = {part: np.fromfile(f"{stem}.{part}", kind) for part, kind in about["parts"].items()}
+    kinds = about["parts"]
+    loaded = in_threads(lambda part: np.fromfile(f"{stem}.{part}", kinds[part]), kinds)
+    parts = dict(zip(kinds, loaded, strict=True))
     if about["storage"] == "dense":
         return as_held(parts["data"], parts["data"].size, intake).reshape(about["shape"])
     from scipy import sparse

@@ -1,5 +1,7 @@
 """AnnData's .h5ad, 10x's .h5 and loom."""
 
+import shutil
+
 from ...errors import InputError
 from ...wording import listed, quoted
 from ..files.intake import Intake
@@ -49,6 +51,8 @@ def read_hdf5(source: Source, wanted: str | None, intake: Intake) -> Matrix:
         values = load_array(folder / "values", found, intake)
     except ValueError as error:
         raise damaged from error
+    # Now and not at the end, since what follows needs as much room again.
+    shutil.rmtree(folder, ignore_errors=True)
     rows, columns = (
         Margin(found[side]["index"], found[side]["columns"]) for side in ("rows", "columns")
     )
