@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError
 from ..export.report_figures import Pending, drawing_aside
 from ..garbage import collecting_rarely, loading_for_good
+from ..numpy_tools import defer_numpy_tools
 from ..organization.settings import AXES, PRESETS, WEIGHTINGS, Settings
 from ..progress import share
 from ..runs.plan import Branch, Plan, RefineAll, RefineWithin, Step
@@ -119,6 +120,7 @@ def _organize(
     args: Namespace, settings: Settings, start_drawing: Callable[["View"], Pending]
 ) -> None:
     with loading_for_good():
+        defer_numpy_tools()
         from ..cohorts.columns import find_column
         from ..export.out_folder import check_out, drafting, summarize, write_run
         from ..export.plan_file import read_plan

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..garbage import loading_for_good
-from ..workspace.numpy_tools import defer_numpy_tools
+from ..numpy_tools import defer_numpy_tools
 from .access import Access
 from .terminal import add_service_arguments, become_service, require_cluster
 

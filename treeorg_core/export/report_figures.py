@@ -16,10 +16,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ..garbage import loading_for_good
 from ..limits import thread_count
+from ..numpy_tools import defer_numpy_tools
 from ..own_process import start_module
 
 if TYPE_CHECKING:
@@ -98,9 +100,11 @@ def _ask(process: "subprocess.Popen[bytes]", question: bytes) -> bytes:
 
 def _serve() -> None:
     with loading_for_good():
+        defer_numpy_tools()
         from .figures.compose import warm_up
 
         warm_up()
+        import_module("scipy.special")
     sys.stdout.buffer.write(marshal.dumps(draw(pickle.load(sys.stdin.buffer))))
     sys.stdout.flush()
     os._exit(0)

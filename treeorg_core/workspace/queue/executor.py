@@ -20,13 +20,13 @@ from typing import TextIO
 from ...cohorts.options import AmbiguousInput
 from ...errors import InputError
 from ...garbage import collecting_rarely, give_back_memory, loading_for_good
+from ...numpy_tools import defer_numpy_tools
 from ...progress import Progress
 from .. import disk
 from ..disk import Json
 from ..jobs import Attempt, Job, failure, seal
 from ..kinds import kind_of
 from ..layout import DataFolder
-from ..numpy_tools import defer_numpy_tools
 from . import logs
 
 log = logging.getLogger("treeorg")

@@ -3,7 +3,7 @@ import sys
 
 SCRIPT = """
 import sys
-from treeorg_core.workspace.numpy_tools import defer_numpy_tools
+from treeorg_core.numpy_tools import defer_numpy_tools
 defer_numpy_tools()
 import numpy, scipy.special
 print([name for name in ("numpy.f2py", "numpy.testing") if name in sys.modules])
