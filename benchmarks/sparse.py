@@ -1,6 +1,6 @@
 """Time and memory on simulated single-cell files, beside scanpy's usual steps up to Leiden.
 
-    python -m benchmarks.sparse [--cells 20000 100000] [--scanpy PYTHON] [--folder DIR]
+    python -m benchmarks.sparse [--cells 20000 100000] [--scanpy PYTHON] [--rounds N] [--folder DIR]
 
 PYTHON is an interpreter that has scanpy and igraph. Each file has 33,000 genes and about 1,200
 stored counts a cell. `command` is `treeorg organize`. `page` starts a server, gives it the file in
@@ -19,13 +19,16 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from pathlib import Path
+from statistics import median
 
 import h5py
 import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
+from benchmarks.panel import print_table
 from tests.browser.driver import Dashboard, launch_chromium, serving
 
 GENES, TYPES, USUAL_DEPTH = 33_000, 12, 1805
@@ -146,6 +149,19 @@ def scanpy(python: str, path: Path) -> None:
     subprocess.run([python, "-W", "ignore", "-c", SCANPY, str(path)], check=True)
 
 
+def summary(own: list[Cost], peer: list[Cost] | None) -> dict[str, str]:
+    """Medians, and the ratios of the turns."""
+    row = {
+        "Seconds": f"{median(cost.seconds for cost in own):.0f}",
+        "Processor seconds": f"{median(cost.processor for cost in own):.0f}",
+        "GiB": f"{max(cost.memory for cost in own) / 2**30:.2f}",
+    }
+    if peer:
+        ratios = [ours.seconds / theirs.seconds for ours, theirs in zip(own, peer, strict=True)]
+        row["Of scanpy's time"] = f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+    return row
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cells", type=int, nargs="+", default=[20_000, 100_000])
@@ -153,33 +169,28 @@ def main() -> None:
         "--ways", nargs="*", choices=["command", "page"], default=["command", "page"]
     )
     parser.add_argument("--scanpy", metavar="PYTHON")
+    parser.add_argument("--rounds", type=int, default=1, help="take turns so many times")
     parser.add_argument("--folder", type=Path, help="keep the files and screenshots here")
     args = parser.parse_args()
     ways: dict[str, Callable[[Path], None]] = {}
     if args.scanpy:
         ways["scanpy"] = partial(scanpy, args.scanpy)
     ways |= {way.__name__: way for way in (command, page) if way.__name__ in args.ways}
-    print("| Cells | Way | Seconds | Processor seconds | GiB | Of scanpy's: time, processor |")
-    print("|---|---|---|---|---|---|")
+    rows = []
     with tempfile.TemporaryDirectory() as scratch:
         for cells in args.cells:
             path = (args.folder or Path(scratch)) / f"cells-{cells}.h5ad"
             if not path.exists():
                 stored = write_cells(path, cells)
                 print(f"{stored:,} counts in {path.stat().st_size / 1e6:.0f} MB", file=sys.stderr)
-            costs: dict[str, Cost] = {}
-            for name, way in ways.items():
-                cost = costs[name] = cost_of(partial(way, path))
-                peer, ratios = costs.get("scanpy"), ""
-                if peer and peer is not cost:
-                    ratios = (
-                        f"{cost.seconds / peer.seconds:.2f}, {cost.processor / peer.processor:.2f}"
-                    )
-                print(
-                    f"| {cells:,} | {name} | {cost.seconds:.0f} | {cost.processor:.0f} "
-                    f"| {cost.memory / 2**30:.2f} | {ratios} |",
-                    flush=True,
-                )
+            costs: dict[str, list[Cost]] = {name: [] for name in ways}
+            for _, name in product(range(args.rounds), ways):
+                costs[name].append(cost_of(partial(ways[name], path)))
+                print(cells, name, costs[name][-1], file=sys.stderr)
+            for name, own in costs.items():
+                figures = summary(own, costs.get("scanpy"))
+                rows.append({"Cells": f"{cells:,}", "Way": name} | figures)
+    print_table(rows)
 
 
 if __name__ == "__main__":

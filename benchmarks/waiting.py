@@ -34,6 +34,11 @@ Figures = Iterator[tuple[str, float, float | None]]
 LATER_TIMES = 2
 NEW_BROWSER = "later, in a new browser"
 SETTLING_SECONDS = 10
+# Playwright's own wait looks only twice a second.
+UNTIL_HEATMAP = """new Promise((shown, gaveUp) => {
+    setInterval(() => document.querySelector("#heatmap image") && shown(), 10);
+    setTimeout(gaveUp, 300_000);
+})"""
 STABILITY = """
 import sys, time, numpy, treeorg_core as tc
 result = tc.organize(numpy.load(sys.argv[1]))
@@ -102,7 +107,7 @@ def server(install: Install, when: str) -> Figures:
             try:
                 page.goto(next(m[0] for ln in process.stdout if (m := re.search(r"http\S+", ln))))
                 page.click("#example")
-                page.locator("#heatmap image").first.wait_for(state="attached")
+                page.evaluate(UNTIL_HEATMAP)
                 took = time.perf_counter() - start
                 yield f"Start to the example's heatmap, {when}", took, processor_seconds(process)
                 if when != NEW_BROWSER:
