@@ -149,9 +149,9 @@ def scanpy(python: str, path: Path) -> None:
     subprocess.run([python, "-W", "ignore", "-c", SCANPY, str(path)], check=True)
 
 
-def summary(own: list[Cost], peer: list[Cost] | None) -> dict[str, str]:
+def summary(own: list[Cost], peer: list[Cost] | None) -> dict[str, object]:
     """Medians, and the ratios of the turns."""
-    row = {
+    row: dict[str, object] = {
         "Seconds": f"{median(cost.seconds for cost in own):.0f}",
         "Processor seconds": f"{median(cost.processor for cost in own):.0f}",
         "GiB": f"{max(cost.memory for cost in own) / 2**30:.2f}",
@@ -176,7 +176,6 @@ def main() -> None:
     if args.scanpy:
         ways["scanpy"] = partial(scanpy, args.scanpy)
     ways |= {way.__name__: way for way in (command, page) if way.__name__ in args.ways}
-    rows = []
     with tempfile.TemporaryDirectory() as scratch:
         for cells in args.cells:
             path = (args.folder or Path(scratch)) / f"cells-{cells}.h5ad"
@@ -187,10 +186,8 @@ def main() -> None:
             for _, name in product(range(args.rounds), ways):
                 costs[name].append(cost_of(partial(ways[name], path)))
                 print(cells, name, costs[name][-1], file=sys.stderr)
-            for name, own in costs.items():
-                figures = summary(own, costs.get("scanpy"))
-                rows.append({"Cells": f"{cells:,}", "Way": name} | figures)
-    print_table(rows)
+            rows = {name: summary(own, costs.get("scanpy")) for name, own in costs.items()}
+            print_table(rows, f"{cells:,} cells")
 
 
 if __name__ == "__main__":

@@ -112,7 +112,7 @@ def _two_steps(near: Indices) -> Operator:
 
     def step(x: Floats) -> Floats:
         reached = x.copy()
-        _add_along_edges(near, fading, x, reached)
+        by_rows(lambda some: _add_along_edges(near, fading, x[some], reached[some]), x.shape)
         return reached
 
     scale = step(step(np.ones((1, len(near)), np.float32))) ** -0.5

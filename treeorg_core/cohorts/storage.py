@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..kernels.arrays import Floats
+from ..kernels.threads import in_threads
 from .cohort import Cohort
 from .depth import Reference
 from .options import Reading, Roles
@@ -77,8 +78,8 @@ def _save_values(values: Values, folder: Path) -> str:
     if not isinstance(values, Sparse) or values.background:
         np.save(folder / "values.npy", dense(values), allow_pickle=False)
         return "dense"
-    for part, name in _SPARSE_FILES.items():
-        np.save(folder / name, getattr(values.array, part), allow_pickle=False)
+    parts = [(folder / name, getattr(values.array, part)) for part, name in _SPARSE_FILES.items()]
+    in_threads(lambda part: np.save(*part, allow_pickle=False), parts)
     return "csr"
 
 
