@@ -1,6 +1,8 @@
 """Take the manual's pictures by following the tutorial on a real server.
 
 python -m docs.make_images
+
+It needs `pdftoppm`, from Poppler.
 """
 
 import subprocess
