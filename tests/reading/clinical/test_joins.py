@@ -22,6 +22,11 @@ SPELLINGS = {
     "empty corner": TABLE.removeprefix("sample"),
     "row numbers": text([[n or "", line] for n, line in enumerate(TABLE.split())], ","),
     "ids last": text([line.split(",")[::-1] for line in TABLE.split()]),
+    "ids last, unnamed": "event,time,subtype,\n0,30.5,y,C\n1,10,x,A\n1,20,x,B\n",
+    "R's short header, saved by Excel": "subtype,time,event,remark,\n"
+    "C,y,30.5,0,late\nA,x,10,1,early\nB,x,20,1,moved\n",
+    "R's row numbers of bound tables": "subtype,time,event,sample,\n"
+    "1,y,30.5,0,C\n1.1,x,10,1,A\n1.2,x,20,1,B\n",
     "trailing separators": TABLE.replace("\n", ",\n"),
     "samples as columns": text(zip(*(line.split(",") for line in TABLE.split()), strict=True)),
     "a row repeated": TABLE + "A,x,10,1\n",

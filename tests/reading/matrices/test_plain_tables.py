@@ -33,6 +33,11 @@ def test_an_r_header_may_start_with_a_mangled_number(read):
     assert_matrix(read("X1\tX2\tX3\n" + text(ROWS[1:])), samples=["X1", "X2", "X3"])
 
 
+def test_unnamed_ids_in_the_last_column_do_not_shift_the_header(read):
+    rows = [[*SAMPLES, ""], *([*row[1:], row[0]] for row in ROWS[1:])]
+    assert_matrix(read(text(rows)))
+
+
 def test_an_r_header_may_start_with_an_annotation(read):
     cohort = read(with_column(1, ["symbol", *"wxyz"]).removeprefix("gene\t"))
     assert_matrix(cohort)

@@ -8,7 +8,13 @@ from pathlib import Path
 from ...errors import InputError
 from ...wording import counted, listed, quoted
 from ..files import dialect
-from ..files.header import distinct_names, first_table_row, usual_extent, without_comment_mark
+from ..files.header import (
+    distinct_names,
+    first_table_row,
+    leaves_last_ids_unnamed,
+    usual_extent,
+    without_comment_mark,
+)
 from ..files.intake import Intake
 from ..files.parquet import parquet_table
 from ..files.source import Source, open_sources
@@ -161,7 +167,7 @@ def _names(header: Row, below: list[Row]) -> list[str]:
     # R leaves out the name of the ids' column.
     if widest == len(names) + 1 and (length > len(header.cells) or not names_ids(names[0])):
         every_row = length > len(header.cells) or usual_extent(below) == widest
-        if every_row and names[0]:
+        if every_row and names[0] and not leaves_last_ids_unnamed(header, below):
             return ["", *names]
     return header.cells[: max(widest, len(names))]
 

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ..names import names_ids
-from ..numbers import is_number, is_word
+from ..numbers import is_number, is_word, is_wordy
 from .table import Row
 
 
@@ -39,6 +39,26 @@ def _is_preamble(row: Row, below: list[Row], extent: int) -> bool:
     numbers_follow = any(is_number(cell) for other in below for cell in other.cells[1:extent])
     heads_ids = any(len(cell) > 1 and names_ids(cell) for cell in full.cells)
     return numbers_follow or heads_ids
+
+
+def leaves_last_ids_unnamed(header: Row, below: list[Row]) -> bool:
+    """Whether the empty cell that ends a header stands over the ids.
+
+    R's short header looks the same once Excel has saved it, but its ids are in the first column.
+    """
+    rows = [row.cells for row in below if row.extent == header.extent + 1]
+    if len(header.cells) == header.extent or len(rows) < 2:
+        return False
+    first, last = ([cells[place] for cells in rows] for place in (0, header.extent))
+    if (
+        len(set(last)) < len(last)
+        or not is_wordy(last)
+        or names_ids(header.cells[header.extent - 1])
+    ):
+        return False
+    if any(map(is_word, first)):
+        return len(set(first)) <= len(first) / 2
+    return len(set(first)) < len(first) or not all(map(str.isdecimal, first))
 
 
 def without_comment_mark(row: Row) -> Row:

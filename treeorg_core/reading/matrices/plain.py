@@ -7,7 +7,12 @@ from itertools import accumulate, pairwise, takewhile, zip_longest
 
 from ...errors import InputError
 from ...wording import counted, listed, quoted
-from ..files.header import first_table_row, usual_extent, without_comment_mark
+from ..files.header import (
+    first_table_row,
+    leaves_last_ids_unnamed,
+    usual_extent,
+    without_comment_mark,
+)
 from ..files.intake import Intake
 from ..files.table import Row, Table
 from ..names import (
@@ -186,7 +191,8 @@ def _column_names(header: Row, below: list[Row]) -> list[str]:
     one_longer = all(len(row.cells) == len(names) + 1 for row in below)
     # An empty last cell is a trailing separator, unless the header begins with a sample.
     one_longer = one_longer and (any(row.cells[-1] for row in below) or begins_a_series(names))
-    if names and (extent == len(names) + 1 or one_longer):
+    one_short = extent == len(names) + 1 or one_longer
+    if names and one_short and not leaves_last_ids_unnamed(header, below):
         heads_the_ids = names_ids(names[0]) and not is_wordy(_column(below, 1))
         # R leaves out the name of the ids' column, but a sample there may be called "X1".
         if not heads_the_ids or re.fullmatch(r"[XV]\d*|\.*1|NA", names[0]):
