@@ -110,6 +110,8 @@ def _cuts(view: View, axis: Axis) -> list[Component | None]:
     count = html.B(counted(k, "folder"), id=f"{NOUNS[axis]}-count", className="grow")
     steps = [cut("−", min(k - 1, most), f"Fewer {noun}", -1), cut("+", k + 1, f"More {noun}", 1)]
     good = {view.run.suggested_folders(axis), *filter(None, view.run.next_cuts(axis, k))} - {k}
+    if view.run.evidence.no_groups:
+        good.clear()
     others = [cut(str(n), n, f"Cut into {n} {noun}") for n in sorted(good) if n <= most]
     return [
         html.Div([count, *steps], className="row cuts"),

@@ -85,3 +85,5 @@ def test_pure_noise_is_said_to_have_no_groups(dashboard, tmp_path):
     dashboard.sees("No groups were found", "#warnings")
     expect(dashboard.page.locator("#warnings")).to_be_in_viewport(ratio=1)
     assert set(dashboard.page.locator("#samples-list .verdict").all_inner_texts()) == {"noise"}
+    dashboard.page.get_by_role("button", name="More sample folders").click()
+    expect(dashboard.page.get_by_text("Also good")).to_have_count(0)
